@@ -1,0 +1,179 @@
+"""The numerical work behind `si`: integrate the equations, minimise a loss, profile it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq, least_squares
+
+from helpers import InputError
+from helpers._checks import Floats
+
+# The fit searches no higher: at 10 infections per person per year, cases double in 25 days.
+MAX_RATE = 10.0
+
+
+@dataclass(frozen=True)
+class Population:
+    """The size of each group at the start, and its yearly rates of growth and of death."""
+
+    at_risk: Floats
+    growth: Floats
+    mortality: Floats
+
+    def start(self, infected: Floats) -> Floats:
+        """Stack susceptible, infected and infections so far, for each row of `infected`."""
+        return np.stack([self.at_risk - infected, infected, np.zeros_like(infected)])
+
+    def advance(self, rates: Floats, state: Floats, times: Floats) -> Floats:
+        """Run several epidemics at once, from ``times[0]`` through the later times.
+
+        `rates` is (run, group, group), `state` is (3, run, group), and the result is
+        (time, 3, run, group). Sharing one call makes a whole Jacobian cost about one run.
+        """
+
+        def slopes(_: float, flat: Floats) -> Floats:
+            susceptible, infected, _so_far = flat.reshape(state.shape)
+            size = susceptible + infected + 1e-300  # a group may die out altogether
+            new = susceptible / size * (rates @ infected[..., None])[..., 0]
+            flows = (self.growth * size - new, new - self.mortality * infected, new)
+            return np.concatenate(flows, axis=None)
+
+        # A small group beside a large one empties so fast that explicit steps become tiny.
+        fastest = np.max(rates @ self.at_risk / self.at_risk + self.mortality)
+        span = times[-1] - times[0]
+        options = (
+            {"method": "LSODA", "rtol": 1e-9}
+            if fastest * span > 100
+            else {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            solved = solve_ivp(
+                slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=1e-9, **options
+            )
+        if not (solved.success and np.isfinite(solved.y).all()):
+            raise InputError("The model's numbers grew too large. Use fewer years or lower rates.")
+        # The exact solution is never negative; the solver's can be, by its tolerance.
+        later = np.maximum(solved.y.T, 0).reshape(-1, *state.shape)
+        return np.concatenate([state[None], later])
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Least squares over the free rates, then log(1 + infected) if the start is unknown."""
+
+    population: Population
+    places: Floats  # (free rate, group, group): 1 where that rate sits in the matrix
+    held: Floats  # (group, group): the rates that are not fitted
+    infected: Floats | None
+    elapsed: NDArray[np.int_]  # years from the start to each row of counts
+    counts: Floats
+    new: bool
+    scale: Callable[[Floats], Floats]
+
+    @property
+    def ceiling(self) -> Floats:
+        """The largest value of each unknown. The smallest is 0."""
+        rates = np.full(len(self.places), MAX_RATE)
+        if self.infected is not None:
+            return rates
+        return np.concatenate([rates, np.log1p(self.population.at_risk)])
+
+    def unpack(self, points: Floats) -> tuple[Floats, Floats]:
+        """Turn each row of unknowns into a matrix of rates and the infected at the start."""
+        free = len(self.places)
+        rates = self.held + np.tensordot(points[:, :free], self.places, axes=1)
+        if self.infected is None:
+            return rates, np.expm1(points[:, free:])
+        return rates, np.tile(self.infected, (len(points), 1))
+
+    def model(self, points: Floats, elapsed: NDArray[np.int_]) -> Floats:
+        """Return the modelled counts as (year, row of unknowns, group)."""
+        rates, infected = self.unpack(points)
+        times = np.arange(elapsed[-1] + 1.0)
+        states = self.population.advance(rates, self.population.start(infected), times)
+        if self.new:
+            return np.maximum(states[elapsed, 2] - states[elapsed - 1, 2], 0)
+        return states[elapsed, 1]
+
+    def linearise(self, point: Floats) -> tuple[Floats, Floats]:
+        """Return the residuals and their Jacobian, by forward differences."""
+        step = 1e-7
+        points = np.vstack([point, point + step * np.eye(len(point))])
+        gaps = self.scale(self.model(points, self.elapsed)) - self.scale(self.counts)[:, None]
+        residuals = gaps.swapaxes(0, 1).reshape(len(points), -1)
+        return residuals[0], (residuals[1:] - residuals[0]).T / step
+
+    def minimise(
+        self, guess: Floats, hold: int | None = None, tolerance: float = 1e-10
+    ) -> tuple[Floats, float]:
+        """Return the best unknowns near `guess` and their RSS, leaving unknown `hold` alone."""
+        free = np.arange(len(guess)) != hold
+        point = guess.copy()
+        if not free.any():
+            return point, float(np.sum(self.linearise(point)[0] ** 2))
+        jacobian = np.empty(0)
+
+        def residuals(values: Floats) -> Floats:
+            nonlocal jacobian
+            point[free] = values
+            gaps, jacobian = self.linearise(point)
+            return gaps
+
+        # SciPy asks for the Jacobian only at the point whose residuals it has just had.
+        best = least_squares(
+            residuals,
+            guess[free],
+            lambda _: jacobian[:, free],
+            bounds=(0, self.ceiling[free]),
+            method="dogbox",
+            ftol=tolerance,
+            xtol=tolerance,
+            gtol=None,
+            max_nfev=200,
+        )
+        point[free] = best.x
+        return point, 2 * best.cost
+
+    def best(self) -> tuple[Floats, float]:
+        """Minimise from slow, mixed spread and from fast spread within groups; keep the better."""
+        within = np.trace(self.places, axis1=1, axis2=2) > 0
+        guesses = []
+        for inside, across in [(0.05, 0.02), (0.4, 0.0)]:
+            guess = np.where(within, inside, across)
+            if self.infected is None:
+                first = self.counts[0] / (inside if self.new else 1) + 1
+                start = np.minimum(first, self.population.at_risk / 2)
+                guess = np.concatenate([guess, np.log1p(start)])
+            guesses.append(guess)
+        return min((self.minimise(guess) for guess in guesses), key=lambda found: found[1])
+
+    def limit(self, best: Floats, rss: float, allowed: float, index: int, edge: float) -> float:
+        """Move one rate towards `edge`, refitting the rest, until the RSS reaches `allowed`."""
+        room = abs(edge - best[index])
+        direction = np.sign(edge - best[index])
+        # The root of the excess RSS is nearly linear in distance, so few refits are needed.
+        target = np.sqrt(allowed - rss)
+        path = {0.0: (best, -target)}
+
+        def excess(distance: float) -> float:
+            if distance not in path:
+                known = sorted(path)
+                columns = np.transpose([path[at][0] for at in known])
+                guess = np.array([np.interp(distance, known, column) for column in columns])
+                guess[index] = np.clip(best[index] + direction * distance, 0, MAX_RATE)
+                point, found = self.minimise(guess, hold=index, tolerance=1e-5)
+                path[distance] = point, np.sqrt(max(found - rss, 0)) - target
+            return path[distance][1]
+
+        # The first step would reach the limit if nothing else could move, so it falls short.
+        slope = np.linalg.norm(self.linearise(best)[1][:, index])
+        near, far = 0.0, min(room, 0.1, 2 * target / max(slope, 1e-12))
+        while excess(far) < 0:
+            if far == room:
+                return edge
+            stretch = 1.1 * target / max(excess(far) + target, 1e-12)
+            near, far = far, min(room, far * min(stretch, 8))
+        return best[index] + direction * brentq(excess, near, far, rtol=1e-3, xtol=1e-12)

@@ -1,0 +1,323 @@
+"""The susceptible-infected (SI) model for any number of groups: run it, and fit it to counts.
+
+Group i has S_i susceptible and I_i infected people, and N_i = S_i + I_i::
+
+    new_i   = (S_i / N_i) * sum over j of rates[i, j] * I_j
+    dS_i/dt = growth * N_i - new_i
+    dI_i/dt = new_i - mortality * I_i
+
+Time is in years, and a row labelled with a year describes the end of that year.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from helpers import InputError, _checks, _si_input
+from helpers._checks import Floats
+from helpers._si_solver import MAX_RATE, Problem
+
+__all__ = ["Fit", "Run", "doubling_time", "fit", "growth_rate", "rate_matrix", "simulate"]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of the model. Each table has a row a year and a column a group.
+
+    Attributes
+    ----------
+    infected, susceptible
+        People living with the infection, and people without it.
+    new_infections
+        People infected since the row before. The first row is NaN: nothing comes before it.
+    """
+
+    infected: pd.DataFrame
+    susceptible: pd.DataFrame
+    new_infections: pd.DataFrame
+
+
+def rate_matrix(c1: float, c2: float, c5: float, c6: float, c9: float) -> Floats:
+    """Arrange five rates as the symmetric 3 x 3 matrix of David and Gomez (2014).
+
+    Parameters
+    ----------
+    c1, c5, c9
+        Infections per infected person per year within the first, second and third group.
+    c2, c6
+        The same between the first and second, and between the second and third.
+
+    Returns
+    -------
+    ndarray
+        The matrix. The first and third groups have no direct contact.
+    """
+    return _si_input.matrix([[c1, c2, 0], [c2, c5, c6], [0, c6, c9]])
+
+
+def growth_rate(rates: ArrayLike, mortality: ArrayLike = 0.0) -> float:
+    """Return the exponential growth rate, per year, while almost everyone is susceptible.
+
+    It is the largest eigenvalue of the rates, after taking mortality off the diagonal.
+
+    Parameters
+    ----------
+    rates, mortality
+        As for `simulate`, with one matrix of rates.
+    """
+    matrix = _si_input.matrix(rates)
+    deaths = _si_input.per_group(mortality, "mortality", range(len(matrix)), shared=True)
+    return float(np.linalg.eigvals(matrix - np.diag(deaths)).real.max())
+
+
+def doubling_time(rates: ArrayLike, mortality: ArrayLike = 0.0) -> float:
+    """Return the years that early growth takes to double, or infinity if there is no growth.
+
+    Parameters
+    ----------
+    rates, mortality
+        As for `growth_rate`.
+    """
+    rate = growth_rate(rates, mortality)
+    return float(np.log(2) / rate) if rate > 0 else np.inf
+
+
+def simulate(
+    rates: ArrayLike | Mapping[int, ArrayLike],
+    infected: ArrayLike | Mapping[str, float],
+    years: ArrayLike,
+    at_risk: ArrayLike | Mapping[str, float],
+    growth: ArrayLike,
+    mortality: ArrayLike,
+) -> Run:
+    """Run the model forward from ``years[0]``.
+
+    Parameters
+    ----------
+    rates
+        A square matrix, or one number for one group. ``rates[i][j]`` is the infections a year
+        that one infected person in group j causes in a wholly susceptible group i. For rates
+        that change, a dict by the first year of each period: with ``{2000: a, 2006: b}``,
+        ``b`` drives the step from the row for 2005 to the row for 2006, and all later ones.
+    infected
+        People infected in each group at ``years[0]``. A dict or Series names the groups.
+    years
+        The years to report, in increasing order. Fractions are allowed.
+    at_risk
+        People in each group at ``years[0]``, the infected among them.
+    growth, mortality
+        Net growth of the population, and deaths among the infected, per person per year
+        (0.02 for 2%). Give one number, or one for each group.
+
+    Returns
+    -------
+    Run
+        Tables of the infected, the susceptible and new infections.
+    """
+    groups = _si_input.group_names(infected, at_risk)
+    population = _si_input.population(at_risk, growth, mortality, groups)
+    state = population.start(_si_input.infected(infected, population, groups)[None])
+    times = _si_input.years(years)
+    periods = _si_input.periods(rates, len(groups), times[0])
+
+    # Stop and restart where the rates jump, so that the solver never steps across a jump.
+    states = {times[0]: state}
+    ends = [*list(periods)[1:], np.inf]
+    for (begin, matrix), end in zip(periods.items(), ends, strict=True):
+        begin, end = max(begin, times[0]), min(end, times[-1])
+        if begin < end:
+            stops = np.union1d(times[(begin < times) & (times < end)], [begin, end])
+            solved = population.advance(matrix[None], states[begin], stops)
+            states.update(zip(stops, solved, strict=True))
+
+    susceptible, living, so_far = np.stack([states[time][:, 0] for time in times], axis=1)
+    new = np.maximum(np.diff(so_far, axis=0, prepend=np.nan), 0)
+    index = pd.Index(times.astype(int) if np.all(times % 1 == 0) else times, name="year")
+    return Run(*(pd.DataFrame(table, index, groups) for table in (living, susceptible, new)))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """Rates fitted by `fit`. It shows itself as its table, followed by its warnings.
+
+    Attributes
+    ----------
+    params
+        Each rate by name, in infections per infected person per year.
+    rates
+        The same as a matrix, ready for `simulate` and `growth_rate`.
+    infected
+        People infected in each group a year before the first count, as given or as estimated.
+    fitted
+        The model's counts for the years that were fitted.
+    rss
+        The residual sum of squares, on the scale of the loss.
+    """
+
+    params: dict[str, float]
+    rates: Floats
+    infected: pd.Series
+    fitted: pd.DataFrame
+    rss: float
+    _problem: Problem
+    _best: Floats
+    _free: list[str]
+    _level: float
+
+    def predict(self, years: ArrayLike) -> pd.DataFrame:
+        """Return the model's counts, of the kind that was fitted, with the rates unchanged.
+
+        Parameters
+        ----------
+        years
+            Whole years in increasing order, from the first fitted year on.
+        """
+        wanted, first = _si_input.whole_years(years), self.fitted.index[0]
+        if wanted[0] < first:
+            raise InputError(f"The fit starts in {first}. Ask for years from then on.")
+        counts = self._problem.model(self._best[None], wanted - first + 1)[:, 0]
+        return pd.DataFrame(counts, pd.Index(wanted, name="year"), self.fitted.columns)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each fitted rate: ``estimate``, ``lower``, ``upper`` and ``determined``.
+
+        The limits are a profile interval: the values of the rate at which refitting everything
+        else passes an F test against the best fit. ``upper`` is infinite if 10 a year passes.
+        A rate is determined if its upper limit is at most twice its lower one.
+        """
+        problem = self._problem
+        spare = problem.counts.size - len(self._best)
+        # Data that the model fits exactly still leave the solver's own error.
+        noise = max(self.rss / spare, 1e-12 * np.mean(problem.scale(problem.counts) ** 2))
+        allowed = self.rss + noise * stats.f.ppf(self._level, 1, spare)
+        rows = []
+        for index, name in enumerate(self._free):
+            lower, upper = (
+                problem.limit(self._best, self.rss, allowed, index, edge) for edge in (0, MAX_RATE)
+            )
+            upper = np.inf if upper == MAX_RATE else upper
+            rows.append((self.params[name], lower, upper, upper <= 2 * lower))
+        columns = ["estimate", "lower", "upper", "determined"]
+        return pd.DataFrame(rows, pd.Index(self._free, name="rate"), columns)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sentences on what in this fit cannot be trusted."""
+        found = []
+        for name, _, lower, upper, determined in self.table.itertuples():
+            if not determined:
+                reach = "upwards" if np.isinf(upper) else f"to {upper:.2g}"
+                found.append(
+                    f"The data do not determine the rate '{name}': "
+                    f"values from {lower:.2g} {reach} fit about as well."
+                )
+        if not self._problem.new:
+            found.append(
+                "Running totals carry each year's error into the next, so these intervals are "
+                "too narrow. Fit yearly new cases for fairer ones."
+            )
+        return found
+
+    def __repr__(self) -> str:
+        table = self.table.to_string(float_format="{:.3f}".format)
+        return "\n".join([self._heading(), table, *self.warnings])
+
+    def _repr_html_(self) -> str:
+        table = self.table.to_html(float_format="{:.3f}".format)
+        warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in self.warnings)
+        return f"<p>{self._heading()}</p>{table}<ul>{warnings}</ul>"
+
+    def _heading(self) -> str:
+        first, last = self.fitted.index[[0, -1]]
+        return f"SI rates per year, {first}-{last}, with {100 * self._level:g}% profile intervals"
+
+
+def fit(
+    counts: pd.DataFrame | pd.Series,
+    at_risk: ArrayLike | Mapping[str, float],
+    growth: ArrayLike = 0.0,
+    mortality: ArrayLike = 0.0,
+    *,
+    infected: ArrayLike | Mapping[str, float] | None = None,
+    observed: str = "new",
+    contacts: str | Sequence[Sequence[Any]] = "symmetric",
+    fixed: Mapping[str, float] | None = None,
+    loss: str = "raw",
+    level: float = 0.95,
+) -> Fit:
+    """Fit constant, non-negative rates to one period's counts by least squares.
+
+    Parameters
+    ----------
+    counts
+        People, with whole years as the index and a column a group (a Series for one group).
+        Years may be skipped. The model starts at the end of the year before the first.
+    at_risk, growth, mortality
+        As for `simulate`, with `at_risk` at that start.
+    infected
+        People infected in each group at that start. Left out, they are estimated too.
+    observed
+        ``"new"`` if the counts are each year's new cases, or ``"infected"`` if they are
+        everyone living with the infection at the end of each year.
+    contacts
+        Which rates to fit: ``"within"`` groups only, ``"symmetric"`` (also one for each pair of
+        groups), ``"all"`` (one for each direction), or a square table of names, in which
+        a repeated name is one rate and 0 means no contact.
+    fixed
+        Rates to hold at given values, by name.
+    loss
+        ``"raw"`` compares counts, so large ones dominate. ``"log"`` compares log(1 + count),
+        so a 10% error weighs about the same everywhere.
+    level
+        The confidence level of the intervals, which are worked out when first looked at.
+
+    Returns
+    -------
+    Fit
+        The rates, their intervals, and warnings about those that the data do not determine.
+    """
+    _checks.one_of(observed, ["new", "infected"], "kind of count")
+    _checks.one_of(loss, ["raw", "log"], "loss")
+    _checks.level(level)
+    years, groups, values = _si_input.counts(counts)
+    population = _si_input.population(at_risk, growth, mortality, groups)
+    start = None if infected is None else _si_input.infected(infected, population, groups)
+    places = _si_input.places(contacts, groups)
+    held = _si_input.fixed(fixed or {}, list(places))
+    free = [name for name in places if name not in held]
+    shape = (len(groups), len(groups))
+    problem = Problem(
+        population,
+        places=np.reshape([places[name] for name in free], (len(free), *shape)),
+        held=sum((rate * places[name] for name, rate in held.items()), np.zeros(shape)),
+        infected=start,
+        elapsed=years - years[0] + 1,
+        counts=values,
+        new=observed == "new",
+        scale=np.log1p if loss == "log" else np.asarray,
+    )
+    _si_input.require_fittable(problem, groups)
+
+    best, rss = problem.best()
+    rates, starts = problem.unpack(best[None])
+    found = held | dict(zip(free, best.tolist(), strict=False))
+    fitted = problem.model(best[None], problem.elapsed)[:, 0]
+    return Fit(
+        {name: found[name] for name in places},
+        rates[0],
+        pd.Series(starts[0], groups, name="infected"),
+        pd.DataFrame(fitted, pd.Index(years, name="year"), groups),
+        float(rss),
+        problem,
+        best,
+        free,
+        level,
+    )
