@@ -1,0 +1,247 @@
+"""The Weibull distribution in the form S(t) = exp(-λ t^γ), and its other conventions.
+
+Every function takes ``lam`` (λ) and ``gamma`` (γ) in that order. Any unit of time will do, if it
+is used throughout: λ is in that unit to the power -γ, and γ has no unit. λ is *not* the "scale"
+of SciPy or R, nor the ``lambda_`` of lifelines. `from_convention` translates those.
+"""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral, Real
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from helpers import InputError, _checks
+from helpers._checks import Floats
+
+__all__ = [
+    "CONVENTIONS",
+    "cumulative_hazard",
+    "density",
+    "from_convention",
+    "hazard",
+    "log_interval",
+    "mean",
+    "median",
+    "moment",
+    "percentile",
+    "sample",
+    "survival",
+    "to_convention",
+    "variance",
+]
+
+CONVENTIONS: Mapping[str, tuple[str, str]] = MappingProxyType(
+    {
+        "paper": ("lam", "gamma"),  # S = exp(-lam t^gamma)
+        "median": ("median", "gamma"),  # S = (1/2)^((t / median)^gamma)
+        "scipy": ("scale", "c"),  # weibull_min: S = exp(-(t / scale)^c)
+        "dweibull": ("scale", "shape"),  # R: S = exp(-(t / scale)^shape)
+        "survreg": ("intercept", "scale"),  # R: S = exp(-(t / e^intercept)^(1 / scale))
+        "lifelines": ("lambda_", "rho_"),  # WeibullFitter: S = exp(-(t / lambda_)^rho_)
+    }
+)
+"""The name of each convention, and the names of its two parameters."""
+
+
+def cumulative_hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
+    """Return H(t) = λ t^γ, the hazard added up from time 0 to `t` (no unit)."""
+    _positive(lam=lam, gamma=gamma)
+    with np.errstate(over="ignore"):
+        return _plain(lam * _times(t) ** gamma)
+
+
+def survival(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
+    """Return S(t) = exp(-λ t^γ), the share of people still alive at time `t`."""
+    return _plain(np.exp(-cumulative_hazard(t, lam, gamma)))
+
+
+def hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
+    """Return h(t) = λ γ t^(γ-1), deaths per unit time per person still alive at `t`.
+
+    At t = 0 it is infinite if γ < 1.
+    """
+    _positive(lam=lam, gamma=gamma)
+    with np.errstate(divide="ignore", over="ignore"):
+        return _plain(lam * gamma * _times(t) ** (gamma - 1))
+
+
+def density(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
+    """Return f(t) = h(t) S(t), deaths per unit time at `t` per person alive at the start."""
+    alive = survival(t, lam, gamma)
+    return _plain(np.where(alive > 0, hazard(t, lam, gamma), 0.0) * alive)
+
+
+def moment(n: float, lam: float, gamma: float) -> float:
+    """Return E(T^n) = λ^(-n/γ) Γ(1 + n/γ) for n > 0, in time units to the power `n`."""
+    _positive(n=n, lam=lam, gamma=gamma)
+    return _exp(math.lgamma(1 + n / gamma) - n / gamma * math.log(lam))
+
+
+def mean(lam: float, gamma: float) -> float:
+    """Return the mean survival time, λ^(-1/γ) Γ(1 + 1/γ)."""
+    return moment(1, lam, gamma)
+
+
+def variance(lam: float, gamma: float) -> float:
+    """Return the variance of the survival time, E(T²) - E(T)², in time units squared."""
+    second = moment(2, lam, gamma)
+    return -second * math.expm1(2 * math.lgamma(1 + 1 / gamma) - math.lgamma(1 + 2 / gamma))
+
+
+def percentile(p: ArrayLike, lam: float, gamma: float) -> Floats | float:
+    """Return the time by which a share `p` have died, (-ln(1 - p) / λ)^(1/γ).
+
+    `p` is a fraction from 0 to 1: use 0.9 for the 90th percentile.
+    """
+    _positive(lam=lam, gamma=gamma)
+    share = _array(p, "p")
+    if np.any((share < 0) | (share > 1)):
+        raise InputError("p must lie between 0 and 1. Use 0.9 for the 90th percentile.")
+    with np.errstate(divide="ignore", over="ignore"):
+        return _plain((-np.log1p(-share) / lam) ** (1 / gamma))
+
+
+def median(lam: float, gamma: float) -> float:
+    """Return the time by which half have died, (ln 2 / λ)^(1/γ)."""
+    return float(percentile(0.5, lam, gamma))
+
+
+def sample(n: int, lam: float, gamma: float, *, seed: int | np.random.Generator) -> Floats:
+    """Simulate survival times.
+
+    Parameters
+    ----------
+    n
+        How many times to draw.
+    lam, gamma
+        λ and γ.
+    seed
+        A whole number, which always gives the same times, or a NumPy generator to draw from.
+    """
+    if not isinstance(n, Integral) or n < 1:
+        raise InputError(f"n must be a whole number of people, 1 or more, not {n!r}.")
+    return np.asarray(percentile(np.random.default_rng(seed).random(n), lam, gamma))
+
+
+def log_interval(estimate: float, variance: float, level: float = 0.95) -> tuple[float, float]:
+    """Return a confidence interval for a positive quantity, built on the log scale.
+
+    Parameters
+    ----------
+    estimate
+        The estimate, such as λ or γ.
+    variance
+        The variance of the estimate itself (its standard error squared), not of its logarithm.
+    level
+        The confidence level, as a fraction.
+
+    Returns
+    -------
+    tuple
+        The lower and upper limits, exp(ln estimate ∓ z √variance / estimate).
+    """
+    _positive(estimate=estimate, variance=variance)
+    _checks.level(level)
+    reach = special.ndtri((1 + level) / 2) * math.sqrt(variance) / estimate
+    return float(estimate) * _exp(-reach), float(estimate) * _exp(reach)
+
+
+def to_convention(convention: str, lam: float, gamma: float) -> dict[str, float]:
+    """Express λ and γ in another convention.
+
+    Parameters
+    ----------
+    convention
+        A name from `CONVENTIONS`.
+    lam, gamma
+        λ and γ.
+
+    Returns
+    -------
+    dict
+        That convention's two parameters by name, ready for a call such as
+        ``scipy.stats.weibull_min(**to_convention("scipy", lam, gamma))``.
+    """
+    _checks.one_of(convention, CONVENTIONS, "convention")
+    _positive(lam=lam, gamma=gamma)
+    log_scale = -math.log(lam) / gamma
+    if convention == "paper":
+        values = lam, gamma
+    elif convention == "median":
+        values = median(lam, gamma), gamma
+    elif convention == "survreg":
+        values = log_scale, 1 / gamma
+    else:
+        values = _exp(log_scale), gamma
+    return dict(zip(CONVENTIONS[convention], map(float, values), strict=True))
+
+
+def from_convention(convention: str, **params: float) -> tuple[float, float]:
+    """Translate another convention's parameters into λ and γ.
+
+    Parameters
+    ----------
+    convention
+        A name from `CONVENTIONS`.
+    **params
+        Its two parameters by name, as in ``from_convention("median", median=120, gamma=2.5)``.
+
+    Returns
+    -------
+    tuple
+        λ and γ.
+    """
+    _checks.one_of(convention, CONVENTIONS, "convention")
+    names = CONVENTIONS[convention]
+    if set(params) != set(names):
+        raise InputError(
+            f"The {convention} convention needs {names[0]}= and {names[1]}=, but was given "
+            f"{', '.join(params) or 'nothing'}. Use those two names, or choose another convention."
+        )
+    _positive(**{name: value for name, value in params.items() if name != "intercept"})
+    first, second = (float(_checks.numbers([params[name]], name)[0]) for name in names)
+    if convention == "paper":
+        return first, second
+    gamma = 1 / second if convention == "survreg" else second
+    log_time = first if convention == "survreg" else math.log(first)
+    lam = _exp(-gamma * log_time) * (math.log(2) if convention == "median" else 1)
+    if not 0 < lam < math.inf:
+        raise InputError(
+            "These values make λ too small or too large for the computer to hold. Check the "
+            "convention, or use a unit of time in which a typical survival time is near 1."
+        )
+    return lam, gamma
+
+
+def _positive(**values: float) -> None:
+    for name, value in values.items():
+        if not isinstance(value, Real) or not 0 < value < math.inf:
+            shown = repr(value) if isinstance(value, str) else value
+            raise InputError(f"{name} must be one finite number above 0, not {shown}.")
+
+
+def _array(values: ArrayLike, name: str) -> Floats:
+    """Check a number, or an array of any shape."""
+    array = np.asarray(values)
+    return _checks.numbers(array.ravel(), name).reshape(array.shape)
+
+
+def _times(t: ArrayLike) -> Floats:
+    times = _array(t, "t")
+    if np.any(times < 0):
+        raise InputError("t cannot be negative. Measure time forwards from the start, t = 0.")
+    return times
+
+
+def _plain(values: Floats) -> Floats | float:
+    """Give a single answer as a Python float, which a notebook shows as a bare number."""
+    return values if np.ndim(values) else float(values)
+
+
+def _exp(x: float) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.exp(x))
