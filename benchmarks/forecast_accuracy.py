@@ -33,6 +33,11 @@ def all_series() -> Iterator[tuple[str, str, str, pd.DataFrame]]:
             yield use, group, name, table
 
 
+def recent_walk(years: np.ndarray, cases: np.ndarray, horizon: int, level: float) -> pd.DataFrame:
+    """Be a tougher baseline: a random walk that forgets all but the last ten counts."""
+    return forecast.random_walk(years[-10:], cases[-10:], horizon, level)
+
+
 def backtests(level: float, methods: dict[str, Callable[..., pd.DataFrame]]) -> pd.DataFrame:
     """Backtest every series, and label each forecast by what was known when it was made."""
     parts = []
@@ -95,8 +100,13 @@ def main() -> None:
     for name, part in [("all", held_out), *held_out.groupby("group")]:
         show(f"Held out, {name}: 95% bootstrap limits", uncertainty(part))
     show("95% intervals", compare(backtests(0.95, PAIR), ["use", "group"]))
+    tougher = backtests(0.8, {OURS: forecast.predict, BASELINE: recent_walk})
+    show("Against a random walk on the last ten counts", compare(tougher, ["use", "group"]))
     with_gap = backtests(0.8, {**PAIR, GAP: forecast.curve_gap})
     show("Beside the gap between the curves", forecast.score(with_gap, ["use", "group", "method"]))
+    gaps = with_gap[(with_gap.method == GAP) & ~with_gap.failed]
+    closed = gaps.assign(share=gaps.upper <= gaps.lower + 0.01).groupby(["use", "group"])
+    show("Forecasts where the two curves coincide", closed[["share"]].mean())
 
 
 if __name__ == "__main__":
