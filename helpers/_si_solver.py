@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import brentq, lsq_linear
 
 from helpers import InputError
 from helpers._checks import Floats
@@ -73,13 +74,18 @@ class Problem:
     new: bool
     scale: Callable[[Floats], Floats]
 
-    @property
+    @cached_property
     def ceiling(self) -> Floats:
         """The largest value of each unknown. The smallest is 0."""
         rates = np.full(len(self.places), MAX_RATE)
         if self.infected is not None:
             return rates
         return np.concatenate([rates, np.log1p(self.population.at_risk)])
+
+    @cached_property
+    def resolution(self) -> float:
+        """The squared residual that the solver's own error could account for."""
+        return 1e-12 * float(np.mean(self.scale(self.counts) ** 2))
 
     def unpack(self, points: Floats) -> tuple[Floats, Floats]:
         """Turn each row of unknowns into a matrix of rates and the infected at the start."""
@@ -107,35 +113,41 @@ class Problem:
         return residuals[0], (residuals[1:] - residuals[0]).T / step
 
     def minimise(
-        self, guess: Floats, hold: int | None = None, tolerance: float = 1e-10
+        self, guess: Floats, hold: int | None = None, tolerance: float = 1e-9
     ) -> tuple[Floats, float]:
-        """Return the best unknowns near `guess` and their RSS, leaving unknown `hold` alone."""
+        """Return the best unknowns near `guess` and their RSS, leaving unknown `hold` alone.
+
+        This is Levenberg-Marquardt with each step solved inside the bounds. SciPy's
+        `least_squares` crawls or stalls when several rates rest at 0, as they usually do here.
+        """
         free = np.arange(len(guess)) != hold
-        point = guess.copy()
-        if not free.any():
-            return point, float(np.sum(self.linearise(point)[0] ** 2))
-        jacobian = np.empty(0)
-
-        def residuals(values: Floats) -> Floats:
-            nonlocal jacobian
-            point[free] = values
-            gaps, jacobian = self.linearise(point)
-            return gaps
-
-        # SciPy asks for the Jacobian only at the point whose residuals it has just had.
-        best = least_squares(
-            residuals,
-            guess[free],
-            lambda _: jacobian[:, free],
-            bounds=(0, self.ceiling[free]),
-            method="dogbox",
-            ftol=tolerance,
-            xtol=tolerance,
-            gtol=None,
-            max_nfev=200,
-        )
-        point[free] = best.x
-        return point, 2 * best.cost
+        point, damping = guess, 1e-6
+        residuals, jacobian = self.linearise(point)
+        rss = residuals @ residuals
+        for _ in range(200 if free.any() else 0):
+            slopes = jacobian[:, free]
+            weights = np.linalg.norm(slopes, axis=0)
+            weights += 1e-6 * weights.max() + 1e-12
+            step = (
+                lsq_linear(
+                    np.vstack([slopes / weights, np.sqrt(damping) * np.eye(len(weights))]),
+                    np.concatenate([-residuals, np.zeros(len(weights))]),
+                    bounds=(-point[free] * weights, (self.ceiling - point)[free] * weights),
+                    method="bvls",
+                ).x
+                / weights
+            )
+            promised = rss - np.sum((residuals + slopes @ step) ** 2)
+            if promised <= tolerance * rss + self.resolution * 1e-6:
+                break
+            trial = point.copy()
+            trial[free] = np.clip(point[free] + step, 0, self.ceiling[free])
+            gaps, gradients = self.linearise(trial)
+            gained = rss - gaps @ gaps
+            if gained > 0:
+                point, residuals, jacobian, rss = trial, gaps, gradients, gaps @ gaps
+            damping *= 0.2 if gained > promised / 2 else 2 if gained > 0 else 10
+        return point, float(rss)
 
     def best(self) -> tuple[Floats, float]:
         """Minimise from slow, mixed spread and from fast spread within groups; keep the better."""
@@ -164,7 +176,7 @@ class Problem:
                 columns = np.transpose([path[at][0] for at in known])
                 guess = np.array([np.interp(distance, known, column) for column in columns])
                 guess[index] = np.clip(best[index] + direction * distance, 0, MAX_RATE)
-                point, found = self.minimise(guess, hold=index, tolerance=1e-5)
+                point, found = self.minimise(guess, hold=index, tolerance=1e-4)
                 path[distance] = point, np.sqrt(max(found - rss, 0)) - target
             return path[distance][1]
 

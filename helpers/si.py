@@ -195,8 +195,7 @@ class Fit:
         """
         problem = self._problem
         spare = problem.counts.size - len(self._best)
-        # Data that the model fits exactly still leave the solver's own error.
-        noise = max(self.rss / spare, 1e-12 * np.mean(problem.scale(problem.counts) ** 2))
+        noise = max(self.rss / spare, problem.resolution)
         allowed = self.rss + noise * stats.f.ppf(self._level, 1, spare)
         rows = []
         for index, name in enumerate(self._free):
