@@ -1,0 +1,1 @@
+"""Speed and accuracy measurements. docs/performance.md gives the method and the figures."""

@@ -1,0 +1,281 @@
+"""The global least-squares search behind `curves.fit`, for many series at once.
+
+A growth curve is linear in A and C, so the search runs over its shape alone and solves for those
+two at every step (variable projection). A grid finds the starts and Levenberg-Marquardt steps
+polish them. SciPy's solvers take one problem at a time; these steps take a thousand bootstrap
+series together.
+
+Time is rescaled to u, about -1 to 1. A shape is a row (sign, log b, w, log T), and
+B (u - M) = (sign b u + w)(1 + T). In these coordinates each limiting curve is an ordinary row with
+one entry pinned far out, so limits and finite curves are polished side by side and then compared.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from helpers._checks import Floats
+
+SIGN, LOG_B, W, LOG_T = range(4)
+LOG_T_GOMPERTZ = -60.0  # So small a T equals the Gompertz to the last digit.
+# Where two kinds of curve fit equally well, the earlier one is reported.
+KINDS = ("line", "exponential", "step", "edge", "gompertz", "corner", "finite")
+_TIE = 1e-8
+_FAR = -2000.0
+_LOWEST = np.array([-1, -12, -np.inf, LOG_T_GOMPERTZ])
+_HIGHEST = np.array([1, 40, np.inf, 25])
+
+
+def log_shape(z: Floats, log_t: Floats | float) -> Floats:
+    """Return the log of (1 + T exp(-z))^(-1/T), without overflow."""
+    excess = log_t - z
+    return -(np.maximum(excess, 0) + np.log1p(np.exp(-np.abs(excess)))) * np.exp(-log_t)
+
+
+def log_slope(z: Floats, log_t: Floats | float) -> Floats:
+    """Return the derivative of `log_shape` with respect to z."""
+    return 1 / (np.exp(log_t) + np.exp(np.minimum(z, 700)))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is held fixed in a search. None means free."""
+
+    u: Floats
+    signs: tuple[int, ...]
+    log_t: float | None
+    b: float | None = None  # |B|, in units of u
+    centred: bool = False  # M is held at u = 0
+    zero_a: bool = False  # A is held at 0; subtract any other value from the series
+    zero_plateau: bool = False  # likewise the level that the curve ends at
+    c: float | None = None
+
+    def stretch(self, shapes: Floats) -> Floats:
+        """Return the factor 1 + T of each row; a fixed B must not move with T."""
+        return 1 + np.exp(shapes[:, [LOG_T]]) * (self.b is None)
+
+    def z(self, shapes: Floats, u: Floats) -> Floats:
+        """Return B (u - M), a row for each shape."""
+        slope = shapes[:, [SIGN]] * np.exp(shapes[:, [LOG_B]])
+        return (slope * u + shapes[:, [W]]) * self.stretch(shapes)
+
+    @property
+    def has_level(self) -> bool:
+        """Whether the fit may move the whole curve up and down."""
+        return not (self.zero_a or self.zero_plateau)
+
+
+class Found(NamedTuple):
+    """The best curve for each series: level + height * column(u)."""
+
+    kind: NDArray[np.str_]
+    shapes: Floats
+    anchor: Floats
+    level: Floats
+    height: Floats
+    rss: Floats
+
+    def predict(self, problem: Problem, u: Floats) -> Floats:
+        """Evaluate each series' curve at `u`."""
+        log_g = log_shape(problem.z(self.shapes, u), self.shapes[:, [LOG_T]])
+        return self.level + self.height * _column(problem, self.shapes, log_g - self.anchor)
+
+
+def _anchor(problem: Problem, shapes: Floats, log_g: Floats) -> Floats:
+    """Return the log of the scale taken out of each shape, which keeps far tails accurate."""
+    peak = log_g.max(axis=1, keepdims=True)
+    if problem.c is not None:
+        return 0 * peak
+    return peak * (shapes[:, [SIGN]] < 0) if problem.zero_plateau else peak
+
+
+def _too_deep(shapes: Floats, anchor: Floats) -> NDArray[np.bool_]:
+    """Flag shapes whose C would pass 1e130. The exponential, pinned out there, stands for them."""
+    return (anchor[:, 0] < -300) & (shapes[:, W] != _FAR)
+
+
+def _column(problem: Problem, shapes: Floats, log_g: Floats) -> Floats:
+    """Return the regression column that a scaled log shape stands for."""
+    log_g = np.minimum(log_g, 300)
+    if problem.zero_plateau:
+        return np.where(shapes[:, [SIGN]] > 0, np.expm1(log_g), np.exp(log_g))
+    return np.exp(log_g) if problem.zero_a else np.expm1(log_g)
+
+
+def _centre(problem: Problem, values: Floats) -> Floats:
+    if not problem.has_level:
+        return values
+    return values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.einsum("...n,...n->...", left, right)
+
+
+def _regress(problem: Problem, column: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return the best height for each row, and its residuals. Both inputs are centred."""
+    if problem.c is None:
+        height = (_dot(column, y) / (_dot(column, column) + 1e-200))[:, None]
+    else:
+        height = np.full((len(column), 1), problem.c)
+    return height, y - height * column
+
+
+def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tuple[Floats, ...]:
+    """Return each row's RSS, and the two sides of its Gauss-Newton equations."""
+    z, log_t = problem.z(shapes, problem.u), shapes[:, [LOG_T]]
+    log_g, stretch = log_shape(z, log_t), problem.stretch(shapes)
+    anchor = _anchor(problem, shapes, log_g)
+    scaled = log_g - anchor
+    column = _centre(problem, _column(problem, shapes, scaled))
+    height, residuals = _regress(problem, column, y)
+
+    slope = log_slope(z, log_t)
+    slopes = [slope * (z - shapes[:, [W]] * stretch), slope * stretch]
+    if problem.log_t is None:
+        slopes.append(slope * (z * (1 - 1 / stretch) - 1) - log_g)
+    jacobian = _centre(problem, np.stack(slopes, axis=1) * (height * np.exp(scaled))[:, None])
+    if problem.c is None:  # Take out what a change of height would absorb.
+        along = _dot(jacobian, column[:, None]) / (_dot(column, column) + 1e-200)[:, None]
+        jacobian -= along[..., None] * column[:, None]
+    jacobian *= free[..., None]
+    curvature = np.einsum("rin,rjn->rij", jacobian, jacobian)
+    rss = np.where(_too_deep(shapes, anchor), np.inf, _dot(residuals, residuals))
+    return rss, _dot(jacobian, residuals[:, None]), curvature
+
+
+def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance: float) -> Floats:
+    """Move the rows of `shapes` downhill, in place, and return their RSS.
+
+    The rows cycle through the series in `y`. A row stops when it no longer gains, or gains so
+    slowly that it could not catch up with the best row for its series.
+    """
+    size, owner = free.shape[1], np.arange(len(shapes)) % len(y)
+    rss, gradient, curvature = _linearise(problem, shapes, free, y[owner])
+    damping = np.full(len(shapes), 1e-4)
+    rows = np.flatnonzero(free.any(axis=1) & np.isfinite(rss))
+    for turn in range(200):
+        if not rows.size:
+            break
+        start, g, h, before = shapes[rows], gradient[rows], curvature[rows], rss[rows]
+        ridge = damping[rows, None] * (np.einsum("rii->ri", h) + before[:, None] + 1e-30)
+        step = np.linalg.solve(h + ridge[..., None] * np.eye(size), g[..., None])[..., 0]
+        reach = np.ones_like(step)
+        reach[:, 1] = 2 + np.abs(start[:, W])
+        step /= np.maximum(1, (np.abs(step) / reach).max(axis=1, keepdims=True))
+        expected = _dot(step, 2 * g - _dot(h, step[:, None]))
+
+        start[:, 1 : 1 + size] += step
+        trial = np.minimum(np.maximum(start, _LOWEST), _HIGHEST)
+        after, g, h = _linearise(problem, trial, free[rows], y[owner[rows]])
+        gain = before - after
+        better = gain > 0
+        moved = rows[better]
+        shapes[moved], rss[moved] = trial[better], after[better]
+        gradient[moved], curvature[moved] = g[better], h[better]
+        easing = np.where(gain > 0.6 * expected, 0.1, np.where(gain > 0.2 * expected, 1, 10))
+        damping[rows] = np.maximum(damping[rows] * np.where(better, easing, 30), 1e-13)
+
+        behind = rss[rows] - rss.reshape(-1, len(y)).min(axis=0)[owner[rows]]
+        worthwhile = tolerance * before + 1e-28 + (turn > 1) * behind / 100
+        rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0)]
+    return rss
+
+
+def _grid(sign: int, b: Floats | float, w: Floats | float, log_t: float) -> Floats:
+    rows = np.empty((*np.broadcast(b, w).shape, 4))
+    rows[..., SIGN], rows[..., LOG_B], rows[..., W], rows[..., LOG_T] = sign, np.log(b), w, log_t
+    return rows.reshape(-1, 4)
+
+
+def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, bool]]]:
+    """Yield regions to search: the kind of curve, a grid over it, and which entries may move."""
+    points = np.unique(problem.u)
+    sheer = 60 / np.diff(points).min()  # Steep enough to go from floor to top between two points.
+    points = points[:: len(points) // 100 + 1]
+    places = np.concatenate([points, (points[1:] + points[:-1]) / 2])
+    free_b, free_m, free_t = problem.b is None, not problem.centred, problem.log_t is None
+    log_t = problem.log_t or 0.0
+
+    def sweep(sign: int, speeds: Floats, log_t: float) -> Floats:
+        b = speeds[:, None]
+        if not free_m:
+            return _grid(sign, b, 0.0, log_t)
+        inside = -sign * b * (places if speeds[0] > 3 else np.linspace(-1, 1, 13))
+        beyond = b + np.array([0.3, 0.7, 1.2, 2, 3, 4.5])
+        return _grid(sign, b, np.hstack([inside, beyond, -beyond]), log_t)
+
+    bands = [0.1 * 1.6 ** np.arange(7), 3.01 * 1.5 ** np.arange(3), 10 * 1.6 ** np.arange(4)]
+    if problem.b is not None:
+        bands = [np.array([problem.b])]
+    skews = [("finite", log_t)]
+    if free_t:
+        skews += [("finite", -2.0), ("finite", 2.0), ("gompertz", LOG_T_GOMPERTZ), ("corner", 20.0)]
+    for sign in problem.signs:
+        for kind, skew in skews:
+            for band in bands:
+                yield kind, sweep(sign, band, skew), (free_b, free_m, free_t and kind == "finite")
+        if free_b:
+            # A step on an end point could have any height, unless its far side is held fixed.
+            ends = [0, len(points) - 1]
+            loose = [ends[sign > 0]] if problem.zero_a else ends * problem.has_level
+            at = np.delete(places, loose if problem.c is None else [])
+            jumps = (
+                np.array([0, -0.5, 0.5, -1.5, 1.5, -3, 3]) - sign * sheer * at[:, None]
+                if free_m
+                else 0.0
+            )
+            yield "step", _grid(sign, sheer, jumps, log_t), (False, free_m, False)
+        elif free_m:  # With B fixed, the curve can still slide away to either side.
+            for w in (-1, 1):
+                far = _grid(sign, bands[0], w * (bands[0] + 40), log_t)
+                yield "edge", far, (False, False, free_t)
+
+    if free_b and problem.c is None and problem.has_level:
+        yield "line", _grid(1, 1e-6, 0.0, 0.0), (False, False, False)
+    elif free_b:
+        yield "edge", _grid(1, 1e-12, 0.0, log_t), (False, False, False)
+    if free_b and free_m and problem.c is None:  # The far lower tail of a logistic.
+        for sign in (-1, 1):
+            rates = 0.02 * 1.5 ** np.arange(24)
+            yield "exponential", _grid(sign, rates, _FAR, 0.0), (True, False, False)
+
+
+def search(problem: Problem, series: Floats, tolerance: float = 1e-15) -> Found:
+    """Find the best curve, finite or limiting, for each row of `series` (of about unit spread)."""
+    y = _centre(problem, series)
+    kinds, grids, moves = zip(*_starts(problem), strict=True)
+
+    # The grid only chooses starts, so a long series is thinned for it.
+    some = slice(None, None, len(problem.u) // 200 + 1)
+    grid = np.concatenate(grids)
+    log_g = log_shape(problem.z(grid, problem.u[some]), grid[:, [LOG_T]])
+    anchor = _anchor(problem, grid, log_g)
+    columns = _centre(problem, _column(problem, grid, log_g - anchor))
+    columns[_too_deep(grid, anchor)] = 0
+    overlap, norm = y[:, some] @ columns.T, _dot(columns, columns) + 1e-200
+    explained = (
+        overlap**2 / norm if problem.c is None else problem.c * (2 * overlap - problem.c * norm)
+    )
+    ends = np.cumsum([0, *map(len, grids)])
+    chosen = [a + explained[:, a:b].argmax(axis=1) for a, b in zip(ends, ends[1:], strict=False)]
+
+    shapes = grid[np.concatenate(chosen)]
+    free = np.repeat(np.array(moves, dtype=float), len(y), axis=0)
+    free = free if problem.log_t is None else free[:, :2]
+    rss = _polish(problem, shapes, free, y, tolerance)
+
+    log_g = log_shape(problem.z(shapes, problem.u), shapes[:, [LOG_T]])
+    anchor = _anchor(problem, shapes, log_g)
+    rank = np.repeat([KINDS.index(kind) for kind in kinds], len(y))
+    handicapped = rss * (1 + _TIE * rank) + 1e-18 * rank * _dot(y, y).min()
+    best = handicapped.reshape(len(kinds), -1).argmin(axis=0) * len(y) + np.arange(len(y))
+
+    shapes, anchor = shapes[best], anchor[best]
+    column = _column(problem, shapes, log_g[best] - anchor)
+    height, _ = _regress(problem, _centre(problem, column), y)
+    level = (series - height * column).mean(axis=1, keepdims=True) * problem.has_level
+    return Found(np.array(KINDS)[rank[best]], shapes, anchor, level, height, rss[best])

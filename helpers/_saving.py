@@ -1,0 +1,31 @@
+"""A Jupyter server extension that saves each explorer as its picture.
+
+A saved widget cannot be drawn without the kernel that made it. Explorers therefore carry a still
+picture too, and this hook drops the widget as the notebook is saved. Other widgets are left alone.
+"""
+
+from typing import Any
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+STILL = "hiv_notebooks_still"  # Output metadata that marks a widget with a stand-in.
+
+
+def keep_pictures(model: dict[str, Any], **_: Any) -> None:
+    """Remove explorers' widgets from a notebook that is about to be written."""
+    if model.get("type") != "notebook" or not model.get("content"):
+        return
+    notebook = model["content"]
+    outputs = [output for cell in notebook.get("cells", []) for output in cell.get("outputs", [])]
+    ours = [output for output in outputs if output.get("metadata", {}).get(STILL)]
+    for output in ours:
+        output["data"].pop(WIDGET_VIEW, None)
+    if ours and not any(WIDGET_VIEW in output.get("data", {}) for output in outputs):
+        notebook.get("metadata", {}).pop("widgets", None)
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": __name__}]
+
+
+def _load_jupyter_server_extension(server: Any) -> None:
+    server.contents_manager.register_pre_save_hook(keep_pictures)

@@ -1,0 +1,364 @@
+"""Growth curves (generalised logistic, logistic, Gompertz) and their least-squares fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from html import escape
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from helpers import InputError, _checks
+from helpers._checks import Floats
+from helpers._curve_search import LOG_B, LOG_T, SIGN, Found, Problem, W, search
+from helpers._curve_shapes import derivatives as _derivatives
+from helpers._curve_shapes import (
+    generalised,
+    gompertz,
+    growth_rate,
+    inflection,
+    logistic,
+    plateau,
+)
+from helpers._curve_shapes import log_of as _log_of
+
+__all__ = [
+    "Fit",
+    "evaluate",
+    "fit",
+    "generalised",
+    "gompertz",
+    "growth_rate",
+    "inflection",
+    "logistic",
+    "plateau",
+]
+
+_NAMES = ("A", "B", "C", "M", "T")
+_MODELS: dict[str, dict[str, float]] = {
+    "logistic": {"T": 1.0},
+    "gompertz": {"T": 0.0},
+    "generalised": {},
+}
+
+
+class _Series:
+    """Checked data and fixed parameters, and the rescaling that the search works in."""
+
+    def __init__(self, x: ArrayLike, y: ArrayLike, model: str, fixed: Mapping[str, float]) -> None:
+        self.fixed = _parameters(model, fixed)
+        self.free = [name for name in _NAMES if name not in self.fixed]
+        x, y = _checks.numbers(x, "x"), _checks.numbers(y, "y")
+        _checks.same_length(x=x, y=y)
+        needed, distinct = max(len(self.free) + 1, 2), len(np.unique(x))
+        if distinct < needed:
+            raise InputError(
+                f"Too few points: {len(self.free)} free parameters need at least {needed} "
+                f"different values of x, and there are {distinct}. Add data or fix a parameter."
+            )
+        if np.ptp(y) == 0:
+            raise InputError(
+                f"The series is constant (always {y[0]:g}), so it has no growth to fit. "
+                "Describe it by that one value."
+            )
+        order = np.lexsort((y, x))
+        self.x, self.y = x[order], y[order]
+        self.origin = self.fixed.get("M", (x.min() + x.max()) / 2)
+        self.width = float(np.abs(x - self.origin).max())
+        self.base, self.spread = self.fixed.get("A", 0.0), float(self.y.std())
+
+        B, C, T = (self.fixed.get(name) for name in "BCT")
+        # A logistic read backwards is the same curve with another A and C, so B > 0 covers it.
+        mirrored = T == 1 and C is None and "A" not in self.fixed
+        self.problem = Problem(
+            u=self.u(self.x),
+            signs=(int(np.sign(B)),) if B else (1,) if mirrored else (1, -1),
+            log_t=None if T is None else _log_of(T),
+            b=None if B is None else abs(B) * self.width,
+            centred="M" in self.fixed,
+            zero_a="A" in self.fixed,
+            c=None if C is None else C / self.spread,
+        )
+
+    def u(self, x: Floats) -> Floats:
+        return (x - self.origin) / self.width
+
+    def scaled(self, y: Floats) -> Floats:
+        return np.atleast_2d((y - self.base) / self.spread)
+
+    def predict(self, found: Found, x: Floats) -> Floats:
+        return self.base + self.spread * found.predict(self.problem, self.u(x))
+
+    def parameters(self, found: Found) -> dict[str, float]:
+        shape = found.shapes[0]
+        b = shape[SIGN] * np.exp(shape[LOG_B])
+        height = found.height.item() * self.spread
+        level = found.level.item() * self.spread - height * self.problem.has_level
+        with np.errstate(over="ignore"):  # The C of a limiting curve is infinite.
+            values = {
+                "A": self.base + level,
+                "B": b * self.problem.stretch(found.shapes).item() / self.width,
+                "C": height * np.exp(-found.anchor.item()),
+                "M": self.origin - shape[W] / b * self.width,
+                "T": 0 if found.kind[0] == "gompertz" else np.exp(shape[LOG_T]),
+            }
+        return {name: float(value) for name, value in values.items()} | self.fixed
+
+
+def _parameters(model: str, given: Mapping[str, float]) -> dict[str, float]:
+    """Check parameter values, and add the T that the model implies."""
+    _checks.one_of(model, _MODELS, "model")
+    values = dict(_MODELS[model])
+    for name, value in given.items():
+        _checks.one_of(name, _NAMES, "parameter")
+        number = float(_checks.numbers([value], f"The value of {name}")[0])
+        if values.setdefault(name, number) != number:
+            raise InputError(f'The {model} has T = {values["T"]:g}. Use model="generalised".')
+        if name in "BC" and number == 0:
+            raise InputError(f"{name} = 0 makes the curve a flat line. Give another value.")
+    return values
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """A growth curve and how well it fits. Made by `fit` or `evaluate`.
+
+    Attributes
+    ----------
+    model
+        The name of the curve.
+    params
+        A, B, C, M and T, in the units of `generalised`, with M on the scale of x.
+        Parameters that a limiting curve leaves undetermined are NaN.
+    rss
+        The residual sum of squares, in squared cases.
+    plateau
+        The level that the curve ends at, in cases a year; infinite if it never levels off.
+    limit
+        The limiting curve that beats every finite one, in words; None if there is none.
+    """
+
+    model: str
+    params: dict[str, float]
+    rss: float
+    plateau: float
+    limit: str | None
+    _series: _Series = field(kw_only=True)
+    _found: Found | None = field(kw_only=True, default=None)
+
+    @property
+    def at_limit(self) -> bool:
+        """Whether a limiting curve beats every finite one; `rss` and `predict` are then its."""
+        return self.limit is not None
+
+    @property
+    def _spare(self) -> int:
+        return len(self._series.x) - len(self._series.free)
+
+    @property
+    def variance(self) -> float:
+        """RSS / (points - free parameters), in squared cases."""
+        return self.rss / self._spare
+
+    @property
+    def aicc(self) -> float:
+        """The small-sample AIC for normal errors. It compares fits to the same counts only."""
+        n, k = len(self._series.x), len(self._series.free) + 1
+        if n <= k + 1:
+            return np.inf
+        return float(n * np.log(self.rss / n) + 2 * k * n / (n - k - 1)) if self.rss else -np.inf
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """Standard errors from the Jacobian: 0 for a fixed parameter, NaN at a limit."""
+        free = self._series.free
+        errors = np.full(len(free), np.nan)
+        if free and not self.at_limit:
+            slopes = _derivatives(self._series.x, **self.params)
+            jacobian = np.column_stack([slopes[name] for name in free])
+            scale = np.abs(jacobian).max(axis=0) + 1e-300
+            _, singular, directions = np.linalg.svd(jacobian / scale, full_matrices=False)
+            with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+                spread = np.linalg.norm(directions / singular[:, None], axis=0)
+                errors = np.sqrt(self.variance) * spread / scale
+        return dict.fromkeys(_NAMES, 0.0) | dict(zip(free, errors.tolist(), strict=True))
+
+    def predict(self, x: ArrayLike) -> Floats:
+        """Return the curve's cases a year at `x`, on the scale that the fit was given."""
+        if self._found is None:
+            return generalised(x, **self.params)
+        times = np.asarray(x, dtype=float)
+        return self._series.predict(self._found, times.ravel()).reshape(times.shape)[()]
+
+    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+        """Return each free parameter's `estimate`, `stderr`, and t interval `lower` to `upper`."""
+        _checks.level(level)
+        table = pd.DataFrame({"estimate": self.params, "stderr": self.stderr})
+        table = table.loc[self._series.free]
+        half = special.stdtrit(self._spare, (1 + level) / 2) * table["stderr"]
+        return table.assign(lower=table["estimate"] - half, upper=table["estimate"] + half)
+
+    def plateau_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return the profile interval of the plateau, in cases a year.
+
+        It spans every plateau whose best curve passes the F test against the best curve of all.
+        An end is infinite if a plateau 1,000 times the data's range away still passes.
+        """
+        _checks.level(level)
+        series = self._series
+        if "C" in series.fixed:
+            raise InputError("The plateau's interval needs C to be free. Fit without fixing C.")
+        best = self if self._found else _fit(self.model, series)
+        if "A" in series.fixed and best.plateau == series.base:
+            return series.base, series.base
+        ceiling = best.rss + best.variance * special.fdtri(1, self._spare, level)
+
+        def excess(height: float) -> float:
+            if "A" in series.fixed:
+                c = (height - series.base) / series.spread
+                problem, y = replace(series.problem, c=c, signs=(1,)), series.y
+            else:
+                problem, y = replace(series.problem, zero_plateau=True), series.y - height
+            return search(problem, series.scaled(y), 1e-10).rss.item() * series.spread**2 - ceiling
+
+        inside = [best.plateau] if np.isfinite(best.plateau) else []
+        away = np.ptp(series.y) * np.geomspace(0.1, 1000, 9)
+        heights = np.unique([*(series.y[-1] - away), *(series.y[-1] + away), *inside])
+        passing = np.flatnonzero([h in inside or excess(h) <= 0 for h in heights])
+        if not passing.size:  # The data are so nearly exponential that only a vast plateau fits.
+            return (float(heights[-1]), np.inf) if best.plateau > 0 else (-np.inf, heights[0])
+
+        def end(last: int, outwards: int) -> float:
+            if not 0 <= last + outwards < len(heights):
+                return outwards * np.inf
+            if excess(heights[last]) >= 0:  # An exact fit leaves no room.
+                return float(heights[last])
+            return optimize.brentq(excess, heights[last], heights[last + outwards], rtol=1e-8)
+
+        return end(passing[0], -1), end(passing[-1], 1)
+
+    def band(
+        self, x: ArrayLike, level: float = 0.95, refits: int = 1000, seed: int = 0
+    ) -> pd.DataFrame:
+        """Return a bootstrap band for the curve: `median`, `lower` and `upper`, indexed by `x`.
+
+        Each refit is to the fitted curve plus resampled residuals. A refit that runs to a limit
+        counts as that limiting curve, so none is dropped. The band shows doubt about the curve
+        under this model; it is not a prediction interval for counts.
+        """
+        _checks.level(level)
+        if not isinstance(refits, int | np.integer) or refits < 2:
+            raise InputError(f"refits must be a whole number, 2 or more, not {refits}.")
+        series, times = self._series, _checks.numbers(np.atleast_1d(x), "x")
+        fitted = self.predict(series.x)
+        residuals = series.y - fitted
+        residuals = (residuals - residuals.mean()) * np.sqrt(len(fitted) / self._spare)
+        draws = fitted + np.random.default_rng(seed).choice(residuals, (refits, len(fitted)))
+        batches = np.array_split(draws, min(refits, draws.size // 4000 + 1))
+        found = (search(series.problem, series.scaled(batch), 1e-6) for batch in batches)
+        curves = np.vstack([series.predict(batch, times) for batch in found])
+        cuts = np.quantile(curves, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
+        return pd.DataFrame(cuts.T, index=np.atleast_1d(x), columns=["median", "lower", "upper"])
+
+    def _summary(self) -> str:
+        text = (
+            f"{self.model.capitalize()} curve, {len(self._series.x)} points: "
+            f"RSS {self.rss:.4f}, variance {self.variance:.4f}."
+        )
+        if self.limit:
+            return f"{text} No finite optimum: the fit keeps improving towards {self.limit}."
+        text += f" It levels off at {self.plateau:.4g}."
+        if not abs(self.params["C"]) > 2 * self.stderr["C"]:
+            text += " The data barely determine that level: see plateau_interval()."
+        return text
+
+    def __repr__(self) -> str:
+        table = "" if self.at_limit else "\n" + self.intervals().round(3).to_string()
+        return self._summary() + table
+
+    def _repr_html_(self) -> str:
+        table = "" if self.at_limit else self.intervals().round(3).to_html(border=0)
+        return f"<p>{escape(self._summary())}</p>{table}"
+
+
+def _describe(series: _Series, found: Found) -> tuple[str, float]:
+    """Return a limiting curve in words, and the level that it ends at."""
+    kind, params, first = found.kind[0], series.parameters(found), series.x[0]
+    start, end = series.predict(found, series.x[[0, -1]])[0]
+    endless = float(np.sign(end - start) * np.inf) if end != start else float(end)
+    since = f"(x - {first:g})" if first else "x"
+    if kind == "line":
+        slope = (end - start) / np.ptp(series.x)
+        return f"the straight line {start:.4g} {slope:+.4g} {since}, with no plateau", endless
+    if kind == "exponential":
+        A, B = params["A"], params["B"]
+        sign = "+" if start > A else "-"
+        words = f"the exponential {A:.4g} {sign} {abs(start - A):.4g} exp({B:.4g} {since})"
+        return (f"{words}, with no plateau", endless) if B > 0 else (f"{words}, with no start", A)
+    words = {
+        "step": f"a sudden step from {start:.4g} to {end:.4g}",
+        "gompertz": "the Gompertz curve (T = 0)",
+        "corner": "an exponential joined to a flat line at a sharp corner (T infinite)",
+    }.get(kind, "a curve whose parameters grow without bound")
+    if kind == "edge":
+        return words, float(series.predict(found, series.x[-1:] + 1e3 * series.width).item())
+    return words, plateau(**params)
+
+
+def _fit(model: str, series: _Series) -> Fit:
+    found = search(series.problem, series.scaled(series.y))
+    params, rss = series.parameters(found), found.rss.item() * series.spread**2
+    if found.kind[0] == "finite":
+        return Fit(model, params, rss, plateau(**params), None, _series=series, _found=found)
+    limit, level = _describe(series, found)
+    if found.kind[0] != "gompertz":
+        params = dict.fromkeys(_NAMES, np.nan) | series.fixed
+    return Fit(model, params, rss, level, limit, _series=series, _found=found)
+
+
+def fit(
+    x: ArrayLike, y: ArrayLike, model: str = "logistic", fixed: Mapping[str, float] | None = None
+) -> Fit:
+    """Find the growth curve with the least residual sum of squares. No starting guess is needed.
+
+    Parameters
+    ----------
+    x
+        Calendar years, or years since any origin, in any order.
+    y
+        Cases in each year.
+    model
+        ``"logistic"``, ``"gompertz"`` (either sign of B) or ``"generalised"``.
+    fixed
+        Parameters to hold at given values, such as ``{"A": 0}``.
+
+    Returns
+    -------
+    Fit
+        Check `at_limit` before you read its parameters.
+    """
+    return _fit(model, _Series(x, y, model, {} if fixed is None else fixed))
+
+
+def evaluate(x: ArrayLike, y: ArrayLike, model: str, params: Mapping[str, float]) -> Fit:
+    """Treat given parameters, such as a paper's, as if they were the fit to these data.
+
+    Parameters
+    ----------
+    x, y, model
+        As in `fit`.
+    params
+        A, B, C and M, and T for the generalised curve, in the units of `generalised`.
+
+    Returns
+    -------
+    Fit
+        With the RSS, variance and intervals that those parameters imply.
+    """
+    series, values = _Series(x, y, model, {}), _parameters(model, params)
+    if missing := [name for name in _NAMES if name not in values]:
+        raise InputError(f"params lacks {', '.join(missing)}. Give every parameter of the {model}.")
+    values = {name: values[name] for name in _NAMES}
+    rss = float(np.sum((series.y - generalised(series.x, **values)) ** 2))
+    return Fit(model, values, rss, plateau(**values), None, _series=series)

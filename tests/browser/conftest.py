@@ -1,0 +1,12 @@
+import pytest
+
+from tools import lab as driver
+
+
+@pytest.fixture(scope="package")
+def lab(tmp_path_factory):
+    pytest.importorskip("playwright", reason="browser tests need Playwright (the dev extra)")
+    if not driver.chromium():
+        pytest.skip("browser tests need Chromium on PATH, or its path in $CHROMIUM")
+    with driver.serve(tmp_path_factory.mktemp("lab")) as running:
+        yield running

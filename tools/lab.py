@@ -1,0 +1,117 @@
+"""Drive a real JupyterLab, on loopback, in headless Chromium. For tests and benchmarks."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_SETTINGS = {
+    # Lay out every cell, on screen or not, so that all of them can be inspected.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+_PANEL = "window.jupyterapp.shell.currentWidget"
+
+
+def chromium() -> str | None:
+    """Return the browser to use: $CHROMIUM, or the first one on PATH."""
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@dataclass
+class Lab:
+    """A server whose `folder` holds a copy of the notebooks, and a browser to look at it."""
+
+    folder: Path
+    url: str
+    token: str
+    browser: Any
+
+    @contextmanager
+    def open(self, name: str) -> Iterator[Any]:
+        """Open a notebook, with a new kernel, on a 1366 x 768 screen. Yield the page."""
+        page = self.browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(120_000)
+        workspace = secrets.token_hex(4)
+        page.goto(f"{self.url}lab/workspaces/{workspace}/tree/{name}?token={self.token}")
+        try:
+            page.wait_for_function(
+                f"window.jupyterapp && {_PANEL}?.sessionContext?.session?.kernel"
+                "?.connectionStatus === 'connected'"
+            )
+            page.wait_for_selector("#jupyterlab-splash", state="detached")
+            yield page
+            page.evaluate(f"{_PANEL}.sessionContext.shutdown()")
+        finally:
+            page.close()
+
+
+def command(page: Any, name: str, **arguments: object) -> None:
+    """Run a JupyterLab menu command, such as ``docmanager:save``, and wait for it."""
+    script = "async ([name, args]) => { await window.jupyterapp.commands.execute(name, args) }"
+    page.evaluate(script, [name, arguments])
+
+
+def run_all(page: Any) -> None:
+    """Run every cell, and wait until each explorer has its picture."""
+    command(page, "notebook:run-all-cells")
+    page.wait_for_function(
+        """() => !document.querySelector('.jp-Notebook').innerText.includes('Loading widget')
+          && [...document.querySelectorAll('.explorer-picture')].every(i => i.naturalWidth)"""
+    )
+
+
+@contextmanager
+def serve(scratch: Path) -> Iterator[Lab]:
+    """Start JupyterLab and Chromium, keeping all their files under `scratch`."""
+    from playwright.sync_api import sync_playwright
+
+    folder, runtime, token = scratch / "notebooks", scratch / "runtime", secrets.token_hex(16)
+    shutil.copytree(NOTEBOOKS, folder, ignore=shutil.ignore_patterns("my_*", ".*"))
+    for name, values in _SETTINGS.items():
+        file = scratch / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True)
+        file.write_text(json.dumps(values))
+    env = {key: value for key, value in os.environ.items() if key != "HIV_NOTEBOOKS_BATCH"} | {
+        "JUPYTER_RUNTIME_DIR": str(runtime),
+        "JUPYTER_CONFIG_DIR": str(scratch / "config"),
+        "JUPYTER_DATA_DIR": str(scratch / "data"),
+        "JUPYTERLAB_SETTINGS_DIR": str(scratch / "settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(scratch / "workspaces"),
+        "JUPYTER_TOKEN": token,
+    }
+    flags = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
+    flags += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    with (scratch / "server.log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *flags],
+            cwd=folder,
+            env=env,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while not list(runtime.glob("jpserver-*-open.html")):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError((scratch / "server.log").read_text())
+            time.sleep(0.2)
+        url = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["url"]
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium(), args=_QUIET)
+            yield Lab(folder, url, token, browser)
+            browser.close()
+    finally:
+        server.terminate()
+        server.wait(60)
