@@ -1,6 +1,7 @@
 """The code behind the HIV notebooks. Import a part by name: ``from helpers import curves``."""
 
 from importlib import import_module as _import_module
+from pathlib import Path as _Path
 from types import ModuleType as _ModuleType
 
 __all__ = [
@@ -17,6 +18,10 @@ __all__ = [
     "survival",
     "weibull",
 ]
+
+# Where data/ and notebooks/ are: inside the package in a wheel, and beside it in a checkout.
+_BUNDLED = _Path(__file__).resolve().parent / "_bundled"
+_HOME = _BUNDLED if _BUNDLED.is_dir() else _BUNDLED.parents[1]
 
 
 class InputError(ValueError):

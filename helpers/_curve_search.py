@@ -25,6 +25,7 @@ LOG_T_GOMPERTZ = -60.0  # So small a T equals the Gompertz to the last digit.
 KINDS = ("line", "exponential", "step", "edge", "gompertz", "corner", "finite")
 _TIE = 1e-8
 _FAR = -2000.0
+_PART_WAY = np.array([0, -1, 1, -1.5, -2, 2, -3.5, 3.5, 6])  # Where on a step one point may sit.
 _LOWEST = np.array([-1, -12, -np.inf, LOG_T_GOMPERTZ])
 _HIGHEST = np.array([1, 40, np.inf, 25])
 
@@ -147,11 +148,24 @@ def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tup
     return rss, _dot(jacobian, residuals[:, None]), curvature
 
 
+def _corrected(h: Floats, step: Floats, change: Floats, near: NDArray[np.bool_]) -> Floats:
+    """Give `h` the curvature that the last step met (a BFGS update).
+
+    With noisy counts, Gauss-Newton alone misjudges it, and closes in on the optimum only slowly.
+    """
+    predicted = _dot(h, step[:, None])
+    assumed, met = _dot(step, predicted), _dot(step, change)
+    use = near & (met > 0.1 * assumed) & (assumed > 1e-100)
+    added = change[:, :, None] * (change / np.where(use, met, np.inf)[:, None])[:, None]
+    taken = predicted[:, :, None] * (predicted / np.where(use, assumed, np.inf)[:, None])[:, None]
+    return h + added - taken
+
+
 def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance: float) -> Floats:
     """Move the rows of `shapes` downhill, in place, and return their RSS.
 
-    The rows cycle through the series in `y`. A row stops when it no longer gains, or gains so
-    slowly that it could not catch up with the best row for its series.
+    The rows cycle through the series in `y`. A row stops when it no longer gains, when it has
+    joined the best row for its series, or when it gains too slowly ever to catch that row.
     """
     size, owner = free.shape[1], np.arange(len(shapes)) % len(y)
     rss, gradient, curvature = _linearise(problem, shapes, free, y[owner])
@@ -172,6 +186,7 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         trial = np.minimum(np.maximum(start, _LOWEST), _HIGHEST)
         after, g, h = _linearise(problem, trial, free[rows], y[owner[rows]])
         gain = before - after
+        h = _corrected(h, step, gradient[rows] - g, near=gain < 0.01 * before)
         better = gain > 0
         moved = rows[better]
         shapes[moved], rss[moved] = trial[better], after[better]
@@ -179,9 +194,11 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         easing = np.where(gain > 0.6 * expected, 0.1, np.where(gain > 0.2 * expected, 1, 10))
         damping[rows] = np.maximum(damping[rows] * np.where(better, easing, 30), 1e-13)
 
-        behind = rss[rows] - rss.reshape(-1, len(y)).min(axis=0)[owner[rows]]
+        leader = (rss.reshape(-1, len(y)).argmin(axis=0) * len(y))[owner[rows]] + owner[rows]
+        behind = rss[rows] - rss[leader]
+        alone = (behind == 0) | (np.abs(shapes[rows] - shapes[leader]).max(axis=1) > 0.05)
         worthwhile = tolerance * before + 1e-28 + (turn > 1) * behind / 100
-        rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0)]
+        rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0) & alone]
     return rss
 
 
@@ -223,11 +240,7 @@ def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, b
             ends = [0, len(points) - 1]
             loose = [ends[sign > 0]] if problem.zero_a else ends * problem.has_level
             at = np.delete(places, loose if problem.c is None else [])
-            jumps = (
-                np.array([0, -0.5, 0.5, -1.5, 1.5, -3, 3]) - sign * sheer * at[:, None]
-                if free_m
-                else 0.0
-            )
+            jumps = _PART_WAY - sign * sheer * at[:, None] if free_m else 0.0
             yield "step", _grid(sign, sheer, jumps, log_t), (False, free_m, False)
         elif free_m:  # With B fixed, the curve can still slide away to either side.
             for w in (-1, 1):
@@ -244,7 +257,7 @@ def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, b
             yield "exponential", _grid(sign, rates, _FAR, 0.0), (True, False, False)
 
 
-def search(problem: Problem, series: Floats, tolerance: float = 1e-15) -> Found:
+def search(problem: Problem, series: Floats, tolerance: float = 1e-13) -> Found:
     """Find the best curve, finite or limiting, for each row of `series` (of about unit spread)."""
     y = _centre(problem, series)
     kinds, grids, moves = zip(*_starts(problem), strict=True)

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from helpers import plots
 
-SIZE = (6.8, 4.0)  # Inches. With the controls, it fits JupyterLab on a 1366 x 768 screen.
+SIZE = (6.7, 4.0)  # Inches. With the controls, it fits JupyterLab on a 1366 x 768 screen.
 
 
 def frozen(function: Callable[..., Any], scope: dict[str, Any] | None = None) -> Callable[..., Any]:
@@ -50,7 +50,7 @@ def add_legend(fig: Figure) -> None:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        columns = max(1, min(len(entries), 96 // (max(map(len, entries)) + 7)))
+        columns = max(1, min(len(entries), 100 // (max(map(len, entries)) + 7)))
         fig.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 

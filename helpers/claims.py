@@ -23,7 +23,8 @@ _REPRODUCED, _CONSISTENT, _DIFFERS, _UNCHECKED = _VERDICTS = (
 _FOLLOWS, _FOUND = "follows from the printed parameters", "found again from the data"
 _PRINTED = re.compile(
     r"(?:(?P<above>(?:a little )?(?:over|more than)|at least|>)"
-    r"|(?P<below>(?:a little )?(?:under|less than)|at most|by|<)|about|around|approximately|roughly)?"
+    r"|(?P<below>(?:a little )?(?:under|less than)|at most|by|<)"
+    r"|about|around|approximately|roughly)?"
     r"\s*(?P<number>[+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*%?"
 )
 
@@ -246,7 +247,7 @@ class Ledger:
         else:
             verdict, reason = _DIFFERS, reason or "The gap is more than rounding explains."
         if tolerance and verdict != _REPRODUCED:
-            reason += f" Tolerance ±{extra:.2g}: {why}"
+            reason += f" Tolerance ±{float(format(extra, '.2g')):,g}: {why}"
         self._rows[key, route] = _Row(
             key,
             route,
@@ -308,7 +309,7 @@ def _html_table(rows: list[_Row]) -> str:
     def cell(tag: str, name: str, text: str, span: int = 1) -> str:
         side = "right" if name in ("printed", "recomputed", "allowed") else "left"
         spans = f' rowspan="{span}"' if span > 1 else ""
-        return f'<{tag} style="text-align:{side}"{spans}>{escape(text)}</{tag}>'
+        return f'<{tag} style="text-align:{side};vertical-align:top"{spans}>{escape(text)}</{tag}>'
 
     lines = ["".join(cell("th", name, name.capitalize()) for name in fields)]
     for i, row in enumerate(rows):

@@ -4,13 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from helpers import _checks
+from helpers import _HOME, _checks
 
 __all__ = ["load", "path"]
 
-_PACKAGE = Path(__file__).resolve().parent
-# A wheel carries the data inside the package; a checkout keeps it beside the package.
-_FOLDER = (_PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent) / "data"
+_FOLDER = _HOME / "data"
 
 
 def path(name: str) -> Path:

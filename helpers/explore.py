@@ -30,7 +30,8 @@ class Slider:
     value
         Where it starts, and where the reset button returns it.
     step
-        The smallest move. If all four numbers are integers, so is every value.
+        The smallest move, counted from `value`. If all four numbers are integers,
+        so is every value.
     """
 
     label: str
@@ -47,15 +48,21 @@ class Slider:
             )
 
     def _widget(self) -> Any:
-        numbers = {"min": self.low, "max": self.high, "value": self.value, "step": self.step}
+        low, high = self._ends()
+        numbers = {"min": low, "max": high, "value": self.value, "step": self.step}
         if all(hasattr(number, "__index__") for number in numbers.values()):
             return widgets.IntSlider(**{key: int(number) for key, number in numbers.items()})
-        digits = (Decimal(f"{number:.6g}").as_tuple().exponent for number in numbers.values())
+        digits = (Decimal(f"{number:.7g}").as_tuple().exponent for number in numbers.values())
         places = max(0, *(-int(exponent) for exponent in digits))
         return widgets.FloatSlider(**numbers, readout_format=f".{places}f")
 
     def _ends(self) -> Sequence[Any]:
-        return self.low, self.high
+        # The browser snaps to whole steps from the low end, so those steps must meet the start.
+        ends = [
+            round(self.value + self.step * int(round((end - self.value) / self.step, 6)), 12)
+            for end in (self.low, self.high)
+        ]
+        return min(ends[0], self.value), max(ends[1], self.value)
 
 
 @dataclass(frozen=True)
