@@ -45,17 +45,18 @@ class Population:
         # A small group beside a large one empties so fast that explicit steps become tiny.
         fastest = np.max(rates @ self.at_risk / self.at_risk + self.mortality)
         span = times[-1] - times[0]
+        if self.growth.max() * span > 100:
+            raise InputError("The population would grow too large. Use fewer years or less growth.")
         options = (
             {"method": "LSODA", "rtol": 1e-9}
             if fastest * span > 100
             else {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
         )
-        with np.errstate(over="ignore", invalid="ignore"):
-            solved = solve_ivp(
-                slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=1e-9, **options
-            )
-        if not (solved.success and np.isfinite(solved.y).all()):
-            raise InputError("The model's numbers grew too large. Use fewer years or lower rates.")
+        solved = solve_ivp(
+            slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=1e-9, **options
+        )
+        if not solved.success:
+            raise InputError("The equations could not be solved. Use fewer years or lower rates.")
         # The exact solution is never negative; the solver's can be, by its tolerance.
         later = np.maximum(solved.y.T, 0).reshape(-1, *state.shape)
         return np.concatenate([state[None], later])
