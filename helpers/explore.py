@@ -14,7 +14,7 @@ from helpers import InputError, plots
 from helpers._redraw import SIZE, Stage, frozen
 from helpers._saving import STILL, WIDGET_VIEW
 
-__all__ = ["Choice", "Slider", "explore"]
+__all__ = ["Choice", "Slider", "Text", "explore"]
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,35 @@ class Choice:
         return self.options
 
 
+@dataclass(frozen=True)
+class Text:
+    """A box to type in. Its text is passed on when the reader presses Enter or leaves the box.
+
+    Parameters
+    ----------
+    label
+        Its name, in a word or two.
+    value
+        What it holds at first.
+    """
+
+    label: str
+    value: str
+
+    def _widget(self) -> Any:
+        return widgets.Text(self.value, continuous_update=False)
+
+    def _ends(self) -> Sequence[Any]:
+        return "", self.value
+
+
+_Control = Slider | Choice | Text
+
+
 class _Explorer:
     """The widgets of one explorer, and what happens when a control moves."""
 
-    def __init__(self, stage: Stage, controls: dict[str, Slider | Choice], reset: str) -> None:
+    def __init__(self, stage: Stage, controls: dict[str, _Control], reset: str) -> None:
         self.stage, self.controls = stage, controls
         self.inputs = {name: control._widget() for name, control in controls.items()}
         self.start = self.values()
@@ -110,7 +135,12 @@ class _Explorer:
             widget.layout.width, widget.layout.margin = "auto", "0 0 4px 0"
             widget.tooltip = controls[name].label
             widget.observe(self.update, "value")
-            rows += [widgets.HTML(_text(controls[name].label), layout={"margin": "0"}), widget]
+            label = widgets.HTML(_text(controls[name].label), layout={"margin": "0"})
+            if isinstance(controls[name], Text):  # Side by side, so that a long form still fits.
+                label.layout.flex, widget.layout.width = "0 0 98px", "150px"
+                rows.append(widgets.HBox([label, widget], layout={"align_items": "center"}))
+            else:
+                rows += [label, widget]
         side = {"flex": "0 0 250px", "margin": "0 10px 0 0"}
         main = {"flex": "1 1 420px", "max_width": f"{SIZE[0] * 100:.0f}px"}
         self.box = widgets.HBox(
@@ -140,7 +170,7 @@ class _Explorer:
         except Exception as error:  # A traceback from a widget goes to a log that no reader sees.
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             self.picture.layout.visibility = "hidden"
-            self.sentence.value = _text(f"This setting cannot be drawn. {kind}{error}")
+            self.sentence.value = _text(f"That setting does not work. {kind}{error}")
 
     def reset(self, _button: object = None) -> None:
         self._resetting = True
@@ -181,7 +211,7 @@ def explore(
     *,
     panels: int = 1,
     reset: str = "Reset to the paper's values",
-    **controls: Slider | Choice,
+    **controls: _Control,
 ) -> None:
     """Show controls beside a figure that follows them.
 
@@ -200,7 +230,7 @@ def explore(
     reset
         The words on the button that restores the starting values.
     **controls
-        A `Slider` or `Choice` for each argument of `draw`.
+        A `Slider`, `Choice` or `Text` for each argument of `draw`.
     """
     explorer = _Explorer(Stage(frozen(draw), panels), controls, reset)
     if os.environ.get("HIV_NOTEBOOKS_BATCH") == "test":
