@@ -51,7 +51,7 @@ def set_up(name: str, requirements: str) -> Path:
     if not python.exists():
         venv.create(folder, symlinks=os.name != "nt")
     if uv := shutil.which("uv"):
-        install = [uv, "pip", "install", "--python", str(python)]
+        install = [uv, "pip", "install", "--compile-bytecode", "--python", str(python)]
     else:
         subprocess.run([python, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)
         install = [str(python), "-m", "pip", "install"]

@@ -1,0 +1,31 @@
+"""Importing this in a kernel makes every explorer a plain `ipywidgets.interact`, as the peer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+
+from helpers import _redraw, explore, plots
+
+
+def plain(
+    draw: Callable[..., str | None], caption: str, panels: int = 1, reset: str = "", **controls: Any
+) -> None:
+    """Draw the same figure from the same function, anew for each move."""
+    draw = _redraw.frozen(draw)
+
+    def redraw(**values: Any) -> None:
+        mpl.rcParams.update(plots._STYLE)
+        fig, ax = plt.subplots(1, panels, figsize=_redraw.SIZE, dpi=100, layout="constrained")
+        sentence = draw(ax, **values)
+        _redraw.add_legend(fig)
+        plt.show()
+        print(sentence)
+
+    made = ipywidgets.interact(redraw, **{name: c._widget() for name, c in controls.items()})
+    made.widget.add_class("explorer")
+
+
+explore.explore = plain  # type: ignore[assignment]

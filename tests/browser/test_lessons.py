@@ -1,0 +1,99 @@
+"""The lessons in a real JupyterLab."""
+
+import json
+
+import pytest
+
+from tools.lab import NOTEBOOKS, command, run_all
+
+LESSONS = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+PICTURES = ".jp-OutputArea-output img"
+PIXELS = """img => {
+    const canvas = Object.assign(document.createElement('canvas'),
+        {width: img.naturalWidth, height: img.naturalHeight})
+    canvas.getContext('2d').drawImage(img, 0, 0)
+    return img.complete && img.naturalWidth ? canvas.toDataURL() : null
+}"""
+
+
+def saved_pictures(path):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return sum("image/png" in output.get("data", {}) for output in outputs)
+
+
+def assert_pictures_show(page, count):
+    loaded = f"[...document.querySelectorAll('{PICTURES}')].filter(img => img.naturalWidth)"
+    page.wait_for_function(f"{loaded}.length >= {count}")
+    text = page.locator(".jp-Notebook").inner_text()
+    assert "model not found" not in text and "Loading widget" not in text
+    assert page.locator("[data-mime-type$='jupyter.stderr'], .jp-mod-error").count() == 0
+
+
+def wait_for_picture(page, picture, *, same_as=None, unlike=None):
+    page.wait_for_function(
+        f"([img, same, unlike]) => {{ const now = ({PIXELS})(img); "
+        "return now && (same ? now === same : now !== unlike) }",
+        arg=[picture.element_handle(), same_as, unlike],
+        timeout=30_000,
+    )
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_lesson_runs_follows_its_controls_and_reopens_with_pictures(lab, name):
+    pictures = saved_pictures(NOTEBOOKS / name)
+    assert pictures
+    with lab.open(name) as page:
+        assert_pictures_show(page, pictures)  # As it comes, before anything has run.
+        run_all(page)
+        assert_pictures_show(page, pictures)
+        explorers = page.locator(".explorer:has(.explorer-picture)").all()
+        assert len(explorers) == (NOTEBOOKS / name).read_text(encoding="utf-8").count('"explore(')
+        room = page.locator(".jp-WindowedPanel-outer").bounding_box()["height"]
+        for explorer in explorers:
+            explorer.scroll_into_view_if_needed()
+            assert explorer.bounding_box()["height"] < room
+            picture = explorer.locator(".explorer-picture")
+            start = picture.evaluate(PIXELS)
+            if (sliders := explorer.locator(".noUi-handle")).count():
+                sliders.first.press("ArrowRight")
+            else:
+                explorer.locator("input").last.fill("30")
+                explorer.locator("input").last.press("Enter")
+            wait_for_picture(page, picture, unlike=start)
+            explorer.locator("button").click()
+            wait_for_picture(page, picture, same_as=start)
+            assert explorer.locator("img").count() == 1
+        command(page, "docmanager:save")
+
+    assert "widget-view" not in (lab.folder / name).read_text(encoding="utf-8")
+    with lab.open(name) as page:
+        assert_pictures_show(page, pictures)
+
+
+def test_the_picture_follows_a_drag_before_the_mouse_is_released(lab):
+    with lab.open("00_start_here.ipynb") as page:
+        run_all(page)
+        picture, handle = page.locator(".explorer-picture"), page.locator(".noUi-handle")
+        start = picture.evaluate(PIXELS)
+        handle.hover()
+        page.mouse.down()
+        box = handle.bounding_box()
+        page.mouse.move(box["x"] - 40, box["y"], steps=5)
+        wait_for_picture(page, picture, unlike=start)
+        assert picture.evaluate(PIXELS) != start
+
+
+def test_a_typed_claim_gets_its_verdict_and_a_bad_one_a_sentence(lab):
+    with lab.open("06_check_a_paper.ipynb") as page:
+        run_all(page)
+        form = page.locator(".explorer").last
+        for text, answer in [
+            ("0,0256", "In the box 'First': '0,0256' is not a printed number"),
+            ("0.02560", "Verdict: differs"),
+            ("0.0256", "allows 22.5642 to 22.7084"),
+        ]:
+            form.locator("input").first.fill(text)
+            form.locator("input").first.press("Enter")
+            form.get_by_text(answer).wait_for(timeout=30_000)
+            assert "Traceback" not in form.inner_text()

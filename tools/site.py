@@ -1,0 +1,55 @@
+"""Build the saved notebooks and the docs into static HTML. Nothing is run, and warnings fail.
+
+Usage: python start.py site [FOLDER]    (default: build/site)
+"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+from sphinx.cmd.build import build_main
+
+ROOT = Path(__file__).resolve().parents[1]
+CONTENTS = {
+    "Lessons": ["notebooks/*"],
+    "Exercises": ["notebooks/exercises/*"],
+    "Solutions": ["notebooks/solutions/*"],
+    "Manual": ["docs/*", "data/README"],
+}
+
+
+def stage(source: Path) -> None:
+    """Gather the pages in the checkout's own layout, so that their links still work."""
+    private = shutil.ignore_patterns(".*", "my_*", "__pycache__")
+    for folder in "notebooks", "docs", "data":
+        shutil.copytree(ROOT / folder, source / folder, ignore=private)
+    for path in source.rglob("*.ipynb"):
+        notebook = nbformat.read(path, as_version=4)
+        for cell in notebook.cells:
+            if cell.metadata.get("jupyter", {}).get("source_hidden"):
+                cell.metadata["tags"] = [*cell.metadata.get("tags", []), "hide-input"]
+        nbformat.write(notebook, path)
+    menus = [
+        "\n".join(["```{toctree}", f":caption: {caption}", ":glob:", ":hidden:", *pages, "```"])
+        for caption, pages in CONTENTS.items()
+    ]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (source / "index.md").write_text("\n\n".join([readme, *menus]), encoding="utf-8")
+
+
+def build(output: Path) -> int:
+    """Build the site into `output`, and return Sphinx's exit code."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch) / "source"
+        stage(source)
+        options = ["-q", "-W", "--keep-going", "-c", ROOT / "docs", "-d", Path(scratch) / "cache"]
+        return build_main([str(argument) for argument in [*options, source, output]])
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if sys.argv[1:] else ROOT / "build" / "site"
+    if failed := build(folder):
+        sys.exit(failed)
+    print(f"Open {folder / 'index.html'} in a browser.")
