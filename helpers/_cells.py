@@ -22,11 +22,12 @@ _YEAR = re.compile(
 )
 _NUMBER = {
     point: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:[{other} '’]\d{{3}})+|(?:,\d\d)+{other}\d{{3}}))"
-        rf"(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?"
+        rf"[+-]?(?:(?:\d+(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?"
+        rf"|[1-9]\d{{0,2}}(?:(?:[{other} '’]\d{{3}})+|(?:,\d\d)+{other}\d{{3}})(?:[{point}]\d*)?)"
     )
     for point, other in (".,", (",", r"\."))
 }
+_UNGROUPED = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _HIDDEN = re.compile(r"[<>≤≥]=? ?\d[\d ,.]*|\d+ ?[–-] ?\d+|\*+|[xcs]|suppressed", re.IGNORECASE)
 _DASHES = ("-", "--", "–", "—")
 _DATE = re.compile(
@@ -80,7 +81,9 @@ def is_blank(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell stands where a number would, though it may be hidden or marked."""
-    bare = cell if cell.isdecimal() else re.sub(_MARK + "$", "", cell)
+    if cell.replace(".", "", 1).isdecimal():
+        return True
+    bare = re.sub(_MARK + "$", "", cell)
     return any(pattern.fullmatch(bare) for pattern in _NUMBER.values()) or bool(
         re.match(r"[<>≤≥]=? ?\d|=", cell)
     )
@@ -190,7 +193,7 @@ def _decimal_mark(
 
 
 def _value(figures: str, point: str) -> float:
-    return float(re.sub(rf"[^\d{point}eE+-]", "", figures).replace(",", "."))
+    return float(figures.translate(_UNGROUPED[point]))
 
 
 def _numbers(

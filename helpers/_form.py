@@ -135,7 +135,7 @@ class Form:
         self.error: Exception | None = None
 
         auto, wide = {"width": "auto"}, {"flex": "1 1 200px", "max_width": "420px"}
-        self.upload = widgets.FileUpload(description="Upload a file", layout=auto)
+        self.upload = widgets.FileUpload(description="Upload a file of up to 10 MB", layout=auto)
         self.path = widgets.Text(placeholder="or type a path: my_data/cases.csv", layout=wide)
         self.paste = widgets.Textarea(placeholder="or paste cells here", rows=2, layout=wide)
         actions = {
@@ -151,6 +151,7 @@ class Form:
         self.questions, self.options = _Menus(self._answer), _Menus(self._set)
         self.heading, self.seen, self.results, self.saved = (widgets.HTML() for _ in range(4))
         by_path, back, by_paste, self._save = self.buttons.values()
+        self._save.layout = {"width": "auto", "align_self": "flex-start"}
         heading = widgets.HTML(_block("<h4>Results</h4>"))
         self._lower = widgets.VBox(
             [heading, self.options.box, self.results, self._save, self.saved]
@@ -252,7 +253,7 @@ class Form:
         self.options.show(self.settings.choices)
         seen = _alert(self.error) if frame is None else ""
         if top := self.reading.top:
-            rows = [(n, *row[:7], *["…"][: len(row) - 7 > 0]) for n, row in top.items()]
+            rows = [(n, *row[:7], *(["…"] if row[7:] else [])) for n, row in top.items()]
             seen += _table("The top of the file", ["Row"], rows)
         if frame is not None:
             ends = frame if len(frame) <= 7 else frame.iloc[[0, 1, 2, -3, -2, -1]]

@@ -49,7 +49,7 @@ def _open_counts(source: str | Path, reading: Reading) -> tuple[Table, str]:
 
 
 def _cases_column(table: Table, year: str, reading: Reading) -> str:
-    menu, numeric = table.others(year), table.numeric(year)
+    menu, numeric = table.others(year), dict.fromkeys(table.numeric(year))
     possible = [
         name
         for name in menu
@@ -65,7 +65,7 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
         named = []
     counted = [name for name in yearly if not says(name, _words.PLACE - {"group"})] or yearly
     likely = only(named, counted if says(counted[0] if counted else "", plain) else yearly)
-    return reading.column("cases", "counts", menu, likely, yearly or numeric)
+    return reading.column("cases", "counts", menu, likely, yearly or list(numeric))
 
 
 def _labels(table: Table, name: str, reading: Reading) -> list[str]:
@@ -173,6 +173,8 @@ def _finish(frame: pd.DataFrame, headings: list[str], reading: Reading) -> pd.Da
             raise InputError(f"The count falls in {falls.idxmax()}, so it is no running total.")
         else:
             known = frame.diff().dropna()
+            if known.empty:
+                raise InputError("Running totals need two years in a row to give new cases.")
             reading.note(
                 "Took the differences of the cumulative counts. That loses the first year, and "
                 "any year after a gap."
@@ -223,7 +225,8 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
     if None in found or not chosen or "year" in chosen:
         problem = f"Choose one or more groups from: {listed(map(repr, menu))}."
         raise Question.of(problem, "Pass them as groups=[...].")
-    rest = listed(repr(name) for name in fitting if name not in chosen)
+    taken = set(chosen)
+    rest = listed(repr(name) for name in fitting if name not in taken)
     reading.note(f"The groups are {listed(map(repr, chosen))}{rest and f', without {rest}'}.")
     return chosen
 
@@ -235,7 +238,7 @@ def groups(source: str | Path, reading: Reading) -> pd.DataFrame:
     years = table.sample(year)
     series = [name for name in numeric if not says(name, _words.NOT_CASES)]
     stacked = len(set(years)) < len(years) and len(series) == 1
-    labels = [name for name in table.others(year) if name not in numeric]
+    labels = table.others(year, *numeric)
     by = NONE
     if labels or reading.answers.get("by"):
         fitting = _splitters(table, year, numeric) if stacked else []

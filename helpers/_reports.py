@@ -306,7 +306,7 @@ def transmission(frame: pd.DataFrame, settings: Reading) -> Report:
     mixing = {"symmetric": "within and between groups", "within": "within groups only"}
     contacts = settings.decide("contacts", "Infection passes", mixing, "symmetric")
     losses = {"log": "percentage errors (log)", "raw": "errors in cases (raw)"}
-    loss = settings.decide("loss", "The fit keeps down", losses, "log")
+    loss = settings.decide("loss", "The fit minimises", losses, "log")
     sizes = {
         name: _typed(settings, f"at risk:{name}", f"People at risk: {name}") for name in groups
     }
@@ -332,9 +332,10 @@ def transmission(frame: pd.DataFrame, settings: Reading) -> Report:
     ax.set(ylabel="New cases a year", title=f"In the fitted model, infections {pace}")
     ax.legend()
     two = rates[["estimate", "lower", "upper"]].map("{:.2f}".format)
+    interval = two["lower"] + " to " + two["upper"].replace("inf", "no limit")
     table = {
         "estimate": two["estimate"],
-        "95% interval": two["lower"] + " to " + two["upper"].replace("inf", "no limit"),
+        "95% interval": interval.replace("0.00 to 0.00", "under 0.01"),
         "determined": rates["determined"].map({True: "yes", False: "no"}),
     }
     shown = {"Infections per infected person per year": pd.DataFrame(table).reset_index()}

@@ -19,6 +19,7 @@ from helpers._reading import Reading
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 1_000_000
+MAX_COLUMNS = 16_384  # as in Excel
 MAX_CELLS = 25_000_000  # as many as the largest text file can fill
 _SMALLER = "Keep only the rows and columns that you need, and save them as CSV."
 _LONG = f"The file has more than {MAX_ROWS:,} rows, which is the limit. {_SMALLER}"
@@ -230,7 +231,7 @@ def _grid(records: Iterable[Sequence[str]], separator: str) -> Sheet:
             width = max(width, len(row))
         if len(sheet.rows) > MAX_ROWS + 1:
             raise InputError(_LONG)
-        if width > 16_384 or max(cells, width * len(sheet.rows)) > MAX_CELLS:
+        if width > MAX_COLUMNS or max(cells, width * len(sheet.rows)) > MAX_CELLS:
             raise InputError(f"By row {number} the table has too many cells. {_SMALLER}")
     return sheet
 

@@ -67,7 +67,8 @@ class Table:
 
     def others(self, *taken: str) -> list[str]:
         """Return the columns not yet taken, leaving out those with neither heading nor cells."""
-        free = (name for name in self.names if name not in taken)
+        gone = set(taken)
+        free = (name for name in self.names if name not in gone)
         return [name for name in free if name not in self.unnamed or self.sample(name)]
 
     def numeric(self, *taken: str) -> list[str]:
@@ -151,8 +152,7 @@ class Table:
             kind = "column" if self.across else "row"
             rows = (f"{kind} {number} ({_show(row)})" for number, row in sorted(self.skipped))
             reading.note(f"Skipped {listed(rows)}.")
-        taken = set(used)
-        if unused := [name for name in self.names if name not in taken and self.sample(name)]:
+        if unused := self.others(*used):
             reading.note(f"Not used: {listed(map(repr, unused))}.")
 
     def _check_widths(self, reading: Reading) -> None:
@@ -242,6 +242,8 @@ def _turn(sheet: Sheet, top: int, start: int, reading: Reading) -> Table:
                 f"Row {number} has {len(row)} cells, but the row of years has {len(head)}. Give "
                 "each row one label, then one count for each year."
             )
+        if len(rows) > _sheets.MAX_COLUMNS:
+            raise InputError(f"By row {number} there are too many series. Keep those you need.")
         rows.append(row)
         numbers.append(number)
     labels = [j for j in range(start) if len({_at(row, j) for row in rows[1:]}) > 1] or [0][:start]
@@ -327,7 +329,7 @@ def _headings(rows: list[Row]) -> list[str]:
         over = ""
         for j, cell in enumerate(row):
             over = names[j] or over
-            names[j] = f"{over} {cell}".strip() if cell else names[j]
+            names[j] = f"{over} {cell}".strip() if cell.strip("-–") else names[j]
     return names
 
 

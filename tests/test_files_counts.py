@@ -88,6 +88,7 @@ ORDINARY = {
     "financial years": "year,cases\n2001/02,950\n2002-03,1234\n2003/2004,870\n2004–05,12500",
     "dates for years": with_columns("date,cases", "31/12/{y},{c}"),
     "floats": with_columns("year,cases", "{y}.0,{c:e}"),
+    "exponents": "year,cases\n2001,9.500E+02\n2002,1.234E+03\n2003,870\n2004,1.250E+04",
     "deaths beside": with_columns("year,deaths,cases", "{y},1{i},{c}"),
     "population beside": with_columns("Year,Population,HIV", "{y},80000{i},{c}"),
     "rate beside": with_columns("year,cases per 100000,cases", "{y},1.{i},{c}"),
@@ -341,6 +342,11 @@ def test_cumulative_counts_get_a_note_and_can_be_differenced():
     assert series(files.read_counts(text, cumulative=True)) == expected
 
 
+def test_running_totals_need_two_years_in_a_row():
+    with pytest.raises(InputError, match="two years in a row"):
+        files.read_counts("year,cases\n2001,5\n2003,9", cumulative=True)
+
+
 def test_another_code_page_can_be_named(saved):
     path = saved("rok;kraj;przypadki\n2001;Łódź;5\n2001;Śląsk;3".encode("cp1250"))
     assert series(files.read_counts(path, encoding="cp1250", where={"kraj": "Śląsk"})) == {2001: 3}
@@ -372,6 +378,7 @@ def test_random_series_in_random_dress(seed):
         "year,men,women,total\n2001,5,1,6\n2002,3,2,5",
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,women,2\n2002,men,3\n2002,Total,5",
         "year,sex,cases,deaths\n2001,men,5,0\n2001,women,1,0\n2002,women,2,1\n2002,men,3,0",
+        "year,men,women\n-,-,-\n2001,5,1\n2002,3,2",
         "Group,2001,2002\nmen,5,3\nwomen,1,2\nTotal,6,5",
     ],
 )

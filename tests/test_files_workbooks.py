@@ -6,8 +6,6 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-from openpyxl.cell.rich_text import CellRichText, TextBlock
-from openpyxl.cell.text import InlineFont
 
 from helpers import InputError, files
 
@@ -85,8 +83,10 @@ def test_a_formula_gives_its_saved_result(tmp_path):
 
 
 def test_a_raised_footnote_figure_is_not_a_digit(tmp_path):
-    marked = CellRichText("19", TextBlock(InlineFont(vertAlign="superscript"), "1"))
-    assert values(workbook(tmp_path, A=[*COUNTS, [2004, marked]]))[-1] == [2004, 19]
+    path = workbook(tmp_path, A=[*COUNTS, [2004, "191"]])
+    raised = b'<rPr><vertAlign val="superscript"/><sz val="11"/></rPr><t>1</t>'
+    rewrite(path, b"<t>191</t>", b"<r><t>19</t></r><r>" + raised + b"</r>")
+    assert values(path)[-1] == [2004, 19]
 
 
 def test_a_percentage_is_not_a_count(tmp_path):
