@@ -1,0 +1,82 @@
+"""The student copies are nbgrader's, and nbgrader marks them correctly."""
+
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+
+pytest.importorskip("nbgrader", reason="marking needs nbgrader (the teach extra)")
+
+from tools import exercises as tool  # noqa: E402
+
+NAMES = ["1_curves", "2_si_model", "3_survival", "4_capstone"]
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("marking") / "my course"
+    tool.main(["course", str(folder)])
+    return folder
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_student_copy_has_not_drifted(name, course):
+    shipped = read(tool.NOTEBOOKS / "exercises" / f"{name}.ipynb")
+    cure = "Run: python start.py exercises"
+    assert shipped == tool.student_copy(tool.NOTEBOOKS / "solutions" / f"{name}.ipynb"), cure
+    assert shipped.cells == read(course / "release" / name / f"{name}.ipynb").cells
+
+
+def test_autograde_gives_full_marks_no_marks_and_a_share(course):
+    name = "3_survival"
+    full, blank, partly = (
+        read(tool.NOTEBOOKS / folder / f"{name}.ipynb")
+        for folder in ("solutions", "exercises", "exercises")
+    )
+    work = {
+        "answer_3_1": "alive_at_two_years = 0.309\nmedian_months = 16.9",  # right, 1 mark
+        "answer_3_2": "another_year = 0.66",  # wrong
+        "check_3_2": "pass",  # nbgrader puts the check back
+        "answer_3_3": "alive_at_10 = 1 / 0",  # an error, which must not stop the marking
+        "answer_3_4": "def lambda_for_years(a, g):\n    return a * 12**g",  # right, 2 marks
+        "answer_3_7": "median_younger = 16.4",  # half done
+    }
+    for cell in partly.cells:
+        cell.source = work.get(cell.metadata.get("nbgrader", {}).get("grade_id"), cell.source)
+    for student, notebook in {"full": full, "blank": blank, "partly": partly}.items():
+        (course / "submitted" / student / name).mkdir(parents=True)
+        nbformat.write(notebook, course / "submitted" / student / name / f"{name}.ipynb")
+
+    for command in (["autograde", name], ["export", "--to=grades.csv"]):
+        line = [sys.executable, "-m", "nbgrader", *command, f"--CourseDirectory.root={course}"]
+        subprocess.run(line, cwd=course.parent, check=True)
+    marks = pd.read_csv(course.parent / "grades.csv").query("assignment == @name")
+    # The checks carry 11 marks. The 9 for writing wait for a teacher.
+    scores = marks.set_index("student_id")["score"].to_dict()
+    assert scores == {"full": 11, "blank": 0, "partly": 3}
+    assert set(marks["max_score"]) == {20}
+
+
+def test_an_existing_folder_is_not_made_into_a_course(course):
+    with pytest.raises(SystemExit, match="Name a new folder"):
+        tool.set_up_course(course)
+
+
+def test_copies_are_rewritten_but_never_over_answers(tmp_path):
+    shutil.copytree(tool.NOTEBOOKS / "solutions", tmp_path / "solutions")
+    tool.write_copies(tmp_path)
+    tool.write_copies(tmp_path)
+    assert sorted(path.stem for path in (tmp_path / "exercises").iterdir()) == NAMES
+    path = tmp_path / "exercises" / "1_curves.ipynb"
+    worked = path.read_bytes().replace(b"plateau = ...", b"plateau = 56")
+    path.write_bytes(worked)
+    with pytest.raises(SystemExit, match="answers in 1_curves"):
+        tool.write_copies(tmp_path)
+    assert path.read_bytes() == worked
