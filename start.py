@@ -81,6 +81,7 @@ def main(arguments: list[str]) -> int:
         print("Opening JupyterLab. To stop it, press Ctrl+C twice in this window.", flush=True)
     line = [str(python), *command, *arguments[named:]]
     os.chdir(ROOT)
+    os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}"
     if os.name != "nt":
         os.execv(python, line)
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the command to handle.

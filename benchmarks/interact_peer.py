@@ -7,7 +7,8 @@ import ipywidgets
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 
-from helpers import _redraw, explore, plots
+from helpers import explore, plots
+from helpers.explore import _redraw
 
 
 def plain(
@@ -28,4 +29,4 @@ def plain(
     made.widget.add_class("explorer")
 
 
-explore.explore = plain  # type: ignore[assignment]
+explore.explore = plain

@@ -13,6 +13,7 @@ __all__ = [
     "explore",
     "files",
     "forecast",
+    "own_data",
     "plots",
     "si",
     "survival",

@@ -16,6 +16,9 @@ def write_new(path: str | Path, content: bytes) -> Path:
     path = Path(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        ignore = path.parent / ".gitignore"  # Holds in any repository that the notebooks are in.
+        if path.parent.name in ("my_data", "my_results") and not ignore.exists():
+            ignore.write_text("*\n")
         for number in itertools.count(1):
             target = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
             try:

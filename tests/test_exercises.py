@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 from helpers import InputError, exercises, si
-from helpers._answers import Function
+from helpers.exercises._answers import Function
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 SETS = {"1": "1_curves", "2": "2_si_model", "3": "3_survival", "4": "4_capstone"}

@@ -5,9 +5,9 @@ import pytest
 from PIL import Image
 
 from helpers import InputError, explore, plots
-from helpers._redraw import Stage, frozen
-from helpers._saving import STILL, WIDGET_VIEW, keep_pictures
+from helpers._server import STILL, WIDGET_VIEW, keep_pictures
 from helpers.explore import Choice, Slider
+from helpers.explore._redraw import Stage, frozen
 
 
 def line(ax, slope, top=5):

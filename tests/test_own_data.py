@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from helpers import _form, datasets, explore, own_data
+from helpers import datasets, explore, own_data
+from helpers.own_data import _form
 
 
 @pytest.fixture
@@ -107,6 +108,7 @@ def test_an_upload_stays_in_the_data_folder_and_replaces_nothing(opened):
     for name, content in [("a.csv", first), ("a.csv", first), ("a.csv", second), ("../b", first)]:
         upload(form, name, content)
     found = {path.as_posix(): path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    assert found.pop("my_data/.gitignore").strip() == b"*"
     assert found == {"my_data/a.csv": first, "my_data/a-2.csv": second, "my_data/_b": first}
 
 

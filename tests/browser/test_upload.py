@@ -31,6 +31,10 @@ def test_uploads(lab, tmp_path):
         assert "Row 3, column 'cases' holds '<b>many</b>'" in alert.inner_text()
         assert yearly.locator("img").count() == 0
 
+        (tmp_path / "large.csv").write_bytes(b"x" * 51 * 2**20)  # Far past Jupyter's own limit.
+        upload(page, yearly, tmp_path / "large.csv")
+        alert.get_by_text("50 MB").wait_for()
+
         upload(page, yearly, good)
         yearly.get_by_text("What was read from my_data/Fälle.csv").wait_for()
         assert "Skipped row 1 (Von $5 bis $9)" in yearly.inner_text()
@@ -38,6 +42,7 @@ def test_uploads(lab, tmp_path):
         assert yearly.locator("img").evaluate("i => i.decode().then(() => i.naturalWidth)") == 860
         yearly.get_by_role("button", name="Save the results").click()
         yearly.get_by_text("Saved in my_results").wait_for()
+        assert (lab.folder / "my_data" / ".gitignore").read_text() == "*\n"
         fit = pd.read_csv(lab.folder / "my_results" / "Fälle-curves.csv").iloc[0]
         assert list(fit[["A", "B", "C", "M"]]) == pytest.approx([100, 0.5, 9000, 2010], rel=0.005)
 

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from IPython.display import display
 
-from helpers import _answers, _answers_survival, _checks
-from helpers._answers import Function, Number
+from helpers import _checks
 from helpers._checks import Floats
+from helpers.exercises import _answers, _answers_survival
+from helpers.exercises._answers import Function, Number
 
 __all__ = ["check"]
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 import pandas as pd
 
-from helpers import InputError, _output, _sheets, explore, plots
-from helpers._reading import Choice, Question, Reading
-from helpers._reports import Report
+from helpers import InputError, _output, explore, plots
+from helpers.files import _sheets
+from helpers.files._reading import Choice, Question, Reading
+from helpers.own_data._reports import Report
 
 DATA, RESULTS = Path("my_data"), Path("my_results")
 _PLAIN = "tex2jax_ignore mathjax_ignore"  # a $ in a file is a dollar, not mathematics
@@ -135,7 +136,7 @@ class Form:
         self.error: Exception | None = None
 
         auto, wide = {"width": "auto"}, {"flex": "1 1 200px", "max_width": "420px"}
-        self.upload = widgets.FileUpload(description="Upload a file of up to 10 MB", layout=auto)
+        self.upload = widgets.FileUpload(description="Upload a file of up to 50 MB", layout=auto)
         self.path = widgets.Text(placeholder="or type a path: my_data/cases.csv", layout=wide)
         self.paste = widgets.Textarea(placeholder="or paste cells here", rows=2, layout=wide)
         actions = {

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from helpers import InputError, _cells, _table, _words
+from helpers import InputError
 from helpers._checks import Floats
-from helpers._reading import NONE, Reading, listed, only
-from helpers._table import Table
-from helpers._words import says
+from helpers.files import _cells, _table, _words
+from helpers.files._reading import NONE, Reading, listed, only
+from helpers.files._table import Table
+from helpers.files._words import says
 
 _STATUS = _words.EVENT | _words.OPPOSITE | _words.EITHER_WAY
 _TIME_ROLES = (_words.TIME, _STATUS, _words.START, _words.END)

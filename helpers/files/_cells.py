@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from helpers import InputError, _words
+from helpers import InputError
 from helpers._checks import Floats
-from helpers._reading import Reading, listed
-from helpers._sheets import Exact
+from helpers.files import _words
+from helpers.files._reading import Reading, listed
+from helpers.files._sheets import Exact
 
 _MARK = r" ?(?:[*†‡§#¹²³⁰⁴-⁹ᵃ-ᶻ]+|\[\w{1,6}\]|\([a-z]\))"
 _YEAR = re.compile(

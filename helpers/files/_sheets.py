@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from helpers import InputError
-from helpers._reading import Reading
+from helpers.files._reading import Reading
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 1_000_000

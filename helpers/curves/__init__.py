@@ -11,9 +11,9 @@ from scipy import optimize, special
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._curve_search import LOG_B, LOG_T, SIGN, Found, Problem, W, search
-from helpers._curve_shapes import derivatives as _derivatives
-from helpers._curve_shapes import (
+from helpers.curves._search import LOG_B, LOG_T, SIGN, Found, Problem, W, search
+from helpers.curves._shapes import derivatives as _derivatives
+from helpers.curves._shapes import (
     generalised,
     gompertz,
     growth_rate,
@@ -21,7 +21,7 @@ from helpers._curve_shapes import (
     logistic,
     plateau,
 )
-from helpers._curve_shapes import log_of as _log_of
+from helpers.curves._shapes import log_of as _log_of
 
 __all__ = [
     "Fit",

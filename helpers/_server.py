@@ -1,7 +1,7 @@
-"""A Jupyter server extension that saves each explorer as its picture.
+"""A Jupyter server extension that saves each explorer as its picture, and lets uploads through.
 
 A saved widget cannot be drawn without the kernel that made it. Explorers therefore carry a still
-picture too, and this hook drops the widget as the notebook is saved. Other widgets are left alone.
+picture too, and a hook drops the widget as the notebook is saved. Other widgets are left alone.
 """
 
 from typing import Any
@@ -29,3 +29,6 @@ def _jupyter_server_extension_points() -> list[dict[str, str]]:
 
 def _load_jupyter_server_extension(server: Any) -> None:
     server.contents_manager.register_pre_save_hook(keep_pictures)
+    # Past the default of 10 MB an upload stalls in silence. The readers have their own limit,
+    # and a message for it.
+    server.web_app.settings.setdefault("websocket_max_message_size", 200 * 2**20)

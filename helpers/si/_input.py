@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._si_solver import Population, Problem
+from helpers.si._solver import Population, Problem
 
 
 def _listed(values: Any) -> Any:

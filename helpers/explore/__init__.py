@@ -11,8 +11,8 @@ import ipywidgets as widgets
 from IPython.display import display
 
 from helpers import InputError, plots
-from helpers._redraw import SIZE, Stage, frozen
-from helpers._saving import STILL, WIDGET_VIEW
+from helpers._server import STILL, WIDGET_VIEW
+from helpers.explore._redraw import SIZE, Stage, frozen
 
 __all__ = ["Choice", "Slider", "Text", "explore"]
 

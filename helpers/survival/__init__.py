@@ -15,9 +15,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from helpers import InputError, _checks, _cohort, _likelihoods
+from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._likelihoods import Flags
+from helpers.survival import _cohort, _likelihoods
+from helpers.survival._likelihoods import Flags
 
 __all__ = ["MODELS", "Fit", "KaplanMeier", "LogRank", "compare", "fit", "kaplan_meier", "logrank"]
 

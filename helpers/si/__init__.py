@@ -20,9 +20,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from helpers import InputError, _checks, _si_input
+from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._si_solver import MAX_RATE, Problem
+from helpers.si import _input
+from helpers.si._solver import MAX_RATE, Problem
 
 __all__ = ["Fit", "Run", "doubling_time", "fit", "growth_rate", "rate_matrix", "simulate"]
 
@@ -59,7 +60,7 @@ def rate_matrix(c1: float, c2: float, c5: float, c6: float, c9: float) -> Floats
     ndarray
         The matrix. The first and third groups have no direct contact.
     """
-    return _si_input.matrix([[c1, c2, 0], [c2, c5, c6], [0, c6, c9]])
+    return _input.matrix([[c1, c2, 0], [c2, c5, c6], [0, c6, c9]])
 
 
 def growth_rate(rates: ArrayLike, mortality: ArrayLike = 0.0) -> float:
@@ -72,8 +73,8 @@ def growth_rate(rates: ArrayLike, mortality: ArrayLike = 0.0) -> float:
     rates, mortality
         As for `simulate`, with one matrix of rates.
     """
-    matrix = _si_input.matrix(rates)
-    deaths = _si_input.per_group(mortality, "mortality", range(len(matrix)), shared=True)
+    matrix = _input.matrix(rates)
+    deaths = _input.per_group(mortality, "mortality", range(len(matrix)), shared=True)
     return float(np.linalg.eigvals(matrix - np.diag(deaths)).real.max())
 
 
@@ -121,11 +122,11 @@ def simulate(
     Run
         Tables of the infected, the susceptible and new infections.
     """
-    groups = _si_input.group_names(infected, at_risk)
-    population = _si_input.population(at_risk, growth, mortality, groups)
-    state = population.start(_si_input.infected(infected, population, groups)[None])
-    times = _si_input.years(years)
-    periods = _si_input.periods(rates, len(groups), times[0])
+    groups = _input.group_names(infected, at_risk)
+    population = _input.population(at_risk, growth, mortality, groups)
+    state = population.start(_input.infected(infected, population, groups)[None])
+    times = _input.years(years)
+    periods = _input.periods(rates, len(groups), times[0])
 
     # Stop and restart where the rates jump, so that the solver never steps across a jump.
     states = {times[0]: state}
@@ -179,7 +180,7 @@ class Fit:
         years
             Whole years in increasing order, from the first fitted year on.
         """
-        wanted, first = _si_input.whole_years(years), self.fitted.index[0]
+        wanted, first = _input.whole_years(years), self.fitted.index[0]
         if wanted[0] < first:
             raise InputError(f"The fit starts in {first}. Ask for years from then on.")
         counts = self._problem.model(self._best[None], wanted - first + 1)[:, 0]
@@ -286,11 +287,11 @@ def fit(
     _checks.one_of(observed, ["new", "infected"], "kind of count")
     _checks.one_of(loss, ["raw", "log"], "loss")
     _checks.level(level)
-    years, groups, values = _si_input.counts(counts)
-    population = _si_input.population(at_risk, growth, mortality, groups)
-    start = None if infected is None else _si_input.infected(infected, population, groups)
-    places = _si_input.places(contacts, groups)
-    held = _si_input.fixed(fixed or {}, list(places))
+    years, groups, values = _input.counts(counts)
+    population = _input.population(at_risk, growth, mortality, groups)
+    start = None if infected is None else _input.infected(infected, population, groups)
+    places = _input.places(contacts, groups)
+    held = _input.fixed(fixed or {}, list(places))
     free = [name for name in places if name not in held]
     shape = (len(groups), len(groups))
     problem = Problem(
@@ -303,7 +304,7 @@ def fit(
         new=observed == "new",
         scale=np.log1p if loss == "log" else np.asarray,
     )
-    _si_input.require_fittable(problem, groups)
+    _input.require_fittable(problem, groups)
 
     best, rss = problem.best()
     rates, starts = problem.unpack(best[None])

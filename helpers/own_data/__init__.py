@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from helpers import _read_counts, _read_times, _reports, datasets
-from helpers._form import Example, Form
+from helpers import datasets
+from helpers.files import _read_counts, _read_times
+from helpers.own_data import _reports
+from helpers.own_data._form import Example, Form
 
 __all__ = ["counts_form", "groups_form", "survival_form"]
 

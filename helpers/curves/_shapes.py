@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from helpers import InputError
 from helpers._checks import Floats
-from helpers._curve_search import LOG_T_GOMPERTZ, log_shape, log_slope
+from helpers.curves._search import LOG_T_GOMPERTZ, log_shape, log_slope
 
 
 def log_of(T: float) -> float:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from helpers import InputError, curves, forecast, plots, si, survival
-from helpers._reading import Choice, Question, Reading, listed
+from helpers.files._reading import Choice, Question, Reading, listed
 
 _LOOKS = [(plots.BLUE, "-"), (plots.RED, "--"), (plots.GREEN, "-."), (plots.PINK, ":")]
 _MOST_GROUPS = 4

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from helpers import _read_counts, _read_times
-from helpers._reading import Reading
+from helpers.files import _read_counts, _read_times
+from helpers.files._reading import Reading
 
 __all__ = ["read_counts", "read_groups", "read_survival"]
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._likelihoods import Flags
+from helpers.survival._likelihoods import Flags
 
 _CODING = "Use 1 (or True) for a death and 0 (or False) for a censored time."
 

@@ -8,10 +8,11 @@ from functools import cache
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from helpers import InputError, _cells, _sheets, _words
-from helpers._cells import Column
-from helpers._reading import Reading, listed
-from helpers._sheets import Row, Sheet
+from helpers import InputError
+from helpers.files import _cells, _sheets, _words
+from helpers.files._cells import Column
+from helpers.files._reading import Reading, listed
+from helpers.files._sheets import Row, Sheet
 
 Roles = tuple[frozenset[str], ...]  # for each column that is wanted, the words that might head it
 _LOOK = 500  # rows that are studied to find the headings and the kind of each column

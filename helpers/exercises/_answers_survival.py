@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from helpers import datasets
-from helpers._answers import PERCENT, Function, Number, Parts, series
 from helpers._checks import Floats
+from helpers.exercises._answers import PERCENT, Function, Number, Parts, series
 
 _SCALE = "That takes λ as the scale, as if S(t) were exp(-(t/λ)^γ)."
 _POWER = "That raises λt to the power γ. Only t should be raised."

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from helpers import InputError, _cells, _table, _words
+from helpers import InputError
 from helpers._checks import Floats
-from helpers._reading import ALL, NONE, Choice, Question, Reading, listed, only
-from helpers._table import Table
-from helpers._words import says
+from helpers.files import _cells, _table, _words
+from helpers.files._reading import ALL, NONE, Choice, Question, Reading, listed, only
+from helpers.files._table import Table
+from helpers.files._words import says
 
 _COUNT_ROLES = (_words.YEAR, _words.CASES | _words.COUNT)
 
