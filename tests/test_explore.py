@@ -19,8 +19,8 @@ def line(ax, slope, top=5):
     return f"Slope {slope} <b>"
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"))
+def pixels(picture):
+    return np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"))
 
 
 @pytest.fixture
@@ -35,11 +35,11 @@ def shown(monkeypatch):
 def test_a_repaint_leaves_no_trace_of_the_picture_before(earlier):
     used, new = Stage(line, 1), Stage(line, 1)
     used.paint(earlier)
-    before = pixels(used.png())
+    before = pixels(used.jpeg())
     for stage in used, new:
         stage.paint({"slope": 1})
-    assert np.array_equal(pixels(used.png()), pixels(new.png()))
-    assert not np.array_equal(before, pixels(new.png()))
+    assert np.array_equal(pixels(used.jpeg()), pixels(new.jpeg()))
+    assert not np.array_equal(before, pixels(new.jpeg()))
 
 
 def test_moving_refusing_and_resetting():

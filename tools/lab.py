@@ -15,11 +15,8 @@ from typing import Any
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_SETTINGS = {
-    # Lay out every cell, on screen or not, so that all of them can be inspected.
-    "notebook-extension/tracker": {"windowingMode": "none"},
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-}
+_NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
+_ALL_CELLS = {"notebook-extension/tracker": {"windowingMode": "none"}}
 _PANEL = "window.jupyterapp.shell.currentWidget"
 
 
@@ -73,13 +70,16 @@ def run_all(page: Any) -> None:
 
 
 @contextmanager
-def serve(scratch: Path) -> Iterator[Lab]:
-    """Start JupyterLab and Chromium, keeping all their files under `scratch`."""
+def serve(scratch: Path, *, all_cells: bool = True) -> Iterator[Lab]:
+    """Start JupyterLab and Chromium, keeping all their files under `scratch`.
+
+    With `all_cells`, cells off the screen are laid out too, so that their text can be inspected.
+    """
     from playwright.sync_api import sync_playwright
 
     folder, runtime, token = scratch / "notebooks", scratch / "runtime", secrets.token_hex(16)
     shutil.copytree(NOTEBOOKS, folder, ignore=shutil.ignore_patterns("my_*", ".*"))
-    for name, values in _SETTINGS.items():
+    for name, values in (_NO_NEWS | (_ALL_CELLS if all_cells else {})).items():
         file = scratch / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True)
         file.write_text(json.dumps(values))

@@ -3,6 +3,7 @@
 Usage: python start.py site [FOLDER]    (default: build/site)
 """
 
+import re
 import shutil
 import sys
 import tempfile
@@ -28,6 +29,8 @@ def stage(source: Path) -> None:
     for path in source.rglob("*.ipynb"):
         notebook = nbformat.read(path, as_version=4)
         for cell in notebook.cells:
+            if cell.cell_type == "markdown":  # Jupyter's anchors keep capitals; Sphinx's do not.
+                cell.source = re.sub(r"\]\(#[^)]+\)", lambda link: link[0].lower(), cell.source)
             if cell.metadata.get("jupyter", {}).get("source_hidden"):
                 cell.metadata["tags"] = [*cell.metadata.get("tags", []), "hide-input"]
         nbformat.write(notebook, path)

@@ -1,5 +1,6 @@
 """Sliders beside a figure."""
 
+import base64
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -123,7 +124,7 @@ class _Explorer:
         self.stage, self.controls = stage, controls
         self.inputs = {name: control._widget() for name, control in controls.items()}
         self.start = self.values()
-        self.picture = widgets.Image(format="png", layout={"width": "100%"})
+        self.picture = widgets.Image(format="url", layout={"width": "100%"})
         self.picture.add_class("explorer-picture")
         self.sentence = widgets.HTML(layout={"min_height": "3.2em"})
         self.button = widgets.Button(description=reset, layout={"width": "auto"})
@@ -157,7 +158,8 @@ class _Explorer:
     def paint(self) -> str:
         """Show the picture for the current values, and return its sentence."""
         sentence = self.stage.paint(self.values())
-        self.picture.value = self.stage.png()
+        # As a data address the picture shows a frame sooner than as a file that the page must fetch.
+        self.picture.value = b"data:image/jpeg;base64," + base64.b64encode(self.stage.jpeg())
         self.picture.layout.visibility = "visible"
         self.sentence.value = _text(sentence)
         return sentence
