@@ -1,6 +1,5 @@
 """Print the timings as a Markdown table. Usage: python start.py bench [TOPIC ...]"""
 
-import math
 import sys
 from importlib import import_module
 
@@ -14,8 +13,6 @@ def line(row: Row) -> str:
     if row.theirs is None:
         theirs, result, target = "", "", f"under {row.target:g} s"
         missed = row.ours > row.target
-    elif math.isnan(row.theirs):
-        theirs, result, target, missed = "not measured", "", f"{row.target:g}×", False
     else:
         theirs, result = duration(row.theirs), f"{row.theirs / row.ours:.1f}×"
         target, missed = f"{row.target:g}×" * (row.target > 0), row.theirs / row.ours < row.target

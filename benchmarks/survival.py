@@ -1,23 +1,15 @@
-"""The censored Weibull fit, against SciPy and lifelines.
+"""The censored Weibull fit, against SciPy and lifelines."""
 
-lifelines holds pandas below 3, so install it in an environment of its own to measure its rows.
-"""
-
-import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from lifelines import WeibullFitter
 from numpy.typing import NDArray
 from scipy import stats
 
 from benchmarks.timing import Row, best_time
 from helpers import survival, weibull
-
-try:
-    from lifelines import WeibullFitter
-except ImportError:
-    WeibullFitter = None
 
 TARGETS = {500: 20, 10_000: 20, 1_000_000: 10}
 
@@ -54,9 +46,6 @@ def run() -> list[Row]:
         work = f"Censored Weibull fit, {n:,} rows"
         ours, answer = _timed(partial(_ours, *data), 20 if n < 1_000_000 else 3)
         for name, peer in ("SciPy", _scipy), ("lifelines", _lifelines):
-            if name == "lifelines" and WeibullFitter is None:
-                rows.append(Row(work, name, ours, math.nan, target, "not measured: no lifelines"))
-                continue
             theirs, other = _timed(partial(peer, *data), 5 if n < 1_000_000 else 1)
             np.testing.assert_allclose(answer, other, rtol=1e-3, err_msg=f"{name} disagrees")
             rows.append(Row(work, name, ours, theirs, target))

@@ -53,7 +53,7 @@ def test_the_readme_gives_the_ledgers_counts(paper):
         line for line in readme.splitlines() if line[:1] == "|" and PAPERS[paper].name in line
     ]
     _total, *counts = re.findall(r"\d+", re.search(HEADLINE, saved_ledger(PAPERS[paper]))[0])
-    assert re.findall(r"(?<=\| )\d+(?= \|)", row) == counts
+    assert row.endswith(f"| {' / '.join(counts)} |")
 
 
 @pytest.mark.parametrize("index", range(len(LESSONS) - 1))
@@ -78,16 +78,14 @@ def test_links_in_the_docs_lead_somewhere():
 def test_changing_a_count_changes_the_verdicts_and_fails_the_notebook(tmp_path):
     for folder in "helpers", "data":
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    notebook = shutil.copy(PAPERS["fiji"], tmp_path)
+    notebook = Path(shutil.copy(PAPERS["fiji"], tmp_path))
     counts = tmp_path / "data" / "fiji_yearly.csv"
     counts.write_text(counts.read_text().replace("1995,8", "1995,7"))
-    run = subprocess.run(
-        [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", notebook]
-        + [f"--nbval-sanitize-with={ROOT / 'tests' / 'nbval.cfg'}"],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(tmp_path), "PYTHONUTF8": "1"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert run.returncode == 1
-    assert len(set(re.findall(HEADLINE, run.stdout))) == 2  # The saved counts, and new ones.
+    changed = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    nbval = ["--nbval", "--nbval-current-env", f"--nbval-sanitize-with={ROOT}/tests/nbval.cfg"]
+    test = subprocess.run([sys.executable, "-m", "pytest", *nbval, notebook], **changed)
+    assert test.returncode == pytest.ExitCode.TESTS_FAILED
+
+    subprocess.run([sys.executable, ROOT / "tools" / "refresh.py", notebook], check=True, **changed)
+    before, after = (re.search(HEADLINE, saved_ledger(p))[0] for p in (PAPERS["fiji"], notebook))
+    assert before != after
