@@ -110,11 +110,14 @@ def test_sensible_rounding_is_accepted(number):
         ("1.2", "0.4 * 50 / 4", "0.4 * 56 / 4", "uses the plateau"),
         ("1.3", "np.log(", "np.log10(", "base 10"),
         ("1.3", "M - np", "M + np", "wrong side"),
+        ("1.3", "origin + X", "round(origin + X)", "whole year"),
         ("1.4", " - parameters", " - 4", "four parameters"),
         ("1.5", "seen.index - 1985", "seen.index", "calendar year"),
+        ("1.5", "seen.index - 1985", "seen.index - 1989", "counts from 1989"),
         ("1.5", "seen, ", "seen.cumsum(), ", "running totals"),
         ("1.5", '"logistic"', '"gompertz"', "Gompertz"),
         ("1.6", "1996 - 1983", "1996", "calendar year"),
+        ("1.6", "1996 - 1983", "14", "forecasts 1997"),
         ("1.6", "mexico, ", "mexico.cumsum(), ", "running totals"),
         ("1.7", "> upper", "> fit_2000.plateau", "plateau itself"),
         ("2.1", " * (15000 / 20000)", "", "everyone as susceptible"),
@@ -122,10 +125,20 @@ def test_sensible_rounding_is_accepted(number):
         ("2.3", "0.03 / (0.4 - 0.08)", "0.08 / 0.4", "N changes too"),
         ("2.4", " + treated", "", "out of N"),
         ("2.4", " - tau * infected", "", "must also leave"),
+        ("2.4", "dT = tau * infected", "dT = tau * infected - mu * treated", "do not die"),
+        ("2.4", "b * people", "b * N", "define your own"),
         ("2.5", ".real.max()", "[0]", "first eigenvalue"),
         ("2.6", "12 / 132", "1 / 132", "per month"),
         ("2.6", "np.log(", "np.log10(", "base 10"),
         ("2.7", "0.75", "0.25", "to a quarter"),
+        # These two slips give numbers less than 1% apart.
+        ("2.7", "averted = without_programme - ", "averted = ", "still happen"),
+        (
+            "2.7",
+            "without_programme - programme.new_infections[0].sum()",
+            "(no_change.new_infections - programme.new_infections)[0].loc[:9].sum()",
+            "a year early",
+        ),
         ("3.1", "0.01 * 24**1.5", "(24 / 0.01) ** 1.5", "λ as the scale"),
         ("3.1", "24**1.5", "2**1.5", "t in years"),
         ("3.2", " / np.exp(-0.01 * 12**1.5)", "", "share of everyone"),
@@ -134,12 +147,18 @@ def test_sensible_rounding_is_accepted(number):
         ("3.5", "np.sum(times)", "np.sum(times * died)", "drops the censored"),
         ("3.6", "lam ** (-1 / gamma)", "lam", "λ as the scale"),
         ("3.6", 'older["months"], older["died"]', 'rows["months"]', "drops the censored"),
+        ("3.6", ', older["died"]', "", "censored times as deaths"),
+        ("3.6", "lam ** (-1 / gamma)", "1 / lam", "as 1/λ"),
+        ("3.7", "kaplan_meier(older", "fit(older", "fitted Weibull"),
         ("3.7", ', older["died"]', "", "censored times as deaths"),
         ("4.1", "500 - 1", "500", "susceptible at the start"),
         ("4.2", "11**2", "132**2", "in months"),
         ("4.3", "np.diff(totals, prepend=0)", "totals", "still the running totals"),
         ("4.4", "len(infections) - 0.5 -", "0.5 +", "run backwards"),
+        ("4.4", "np.arange(len(infections))", "np.arange(3)", "any length"),
         ("4.5", ".abs()", "", "have cancelled"),
+        ("4.5", "australia.shift", "australia.loc[2000:].shift", "loses the first"),
+        ("4.5", "(last + (last - before_last))", "before_last", "two years before"),
         ("4.6", "30.4375", "365.25", "times in years"),
         ("4.7", ">=", ">", "Some other inputs work"),
     ],
@@ -158,6 +177,24 @@ def test_a_slip_in_the_working_is_named(number, good, slip, advice):
 )
 def test_any_kind_of_number_is_accepted(answer):
     assert shown("3.3", {"alive_at_10": answer}).startswith("✓ Right")
+
+
+def test_rounding_is_blamed_only_for_a_near_miss():
+    assert "three figures" in shown("3.3", {"alive_at_10": 0.53})
+    assert "three figures" not in shown("3.3", {"alive_at_10": 0.9})
+
+
+@pytest.mark.parametrize(
+    ("name", "result"), [("3_survival", "their_fit"), ("4_capstone", "damped")]
+)
+def test_working_with_an_obvious_name_does_not_break_a_later_cell(name, result):
+    names = {}
+    for cell in read("exercises", name).cells:
+        if role(cell).startswith("given"):
+            run(cell.source, names)
+        elif role(cell) in ("answer_3_3", "answer_4_2", "answer_4_5"):
+            names |= {"survival": 0.5, "forecast": 740}
+    assert result in names
 
 
 def test_other_valid_methods_are_accepted():

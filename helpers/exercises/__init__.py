@@ -15,12 +15,12 @@ from IPython.display import display
 
 from helpers import _checks
 from helpers._checks import Floats
-from helpers.exercises import _answers, _answers_survival
+from helpers.exercises import _answers, _answers_si, _answers_survival
 from helpers.exercises._answers import Function, Number
 
 __all__ = ["check"]
 
-_EXERCISES = _answers.EXERCISES | _answers_survival.EXERCISES
+_EXERCISES = _answers.EXERCISES | _answers_si.EXERCISES | _answers_survival.EXERCISES
 _TOLERANCE = 0.01
 _RIGHT, _BLANK, _WRONG = "✓ Right", "○ Not yet attempted", "✗ Wrong"
 _PART_DONE = "○ Not yet finished"
@@ -31,6 +31,8 @@ _TIPS = {
     r"bitwise_xor|for \^": "In Python a power is written `**`, not `^`.",
     r"'(ln|log)'": "The natural logarithm is `np.log`.",
     r"name '(e|exp)'": "The exponential function is `np.exp`.",
+    r"name '[NSIT]'": "Use the names in the function's first lines, or define your own there.",
+    r"could not be broadcast": "Two arrays differ in length. The inputs may be of any length.",
     r"'ellipsis'": "There is still a `...` to replace.",
     r"(float|int)\d*' object is not callable": "Is a `*` missing before a bracket?",
     r"truth value of an array": "To join tests on arrays, use `&`, with each test in brackets.",
@@ -91,9 +93,12 @@ def _judge(name: str, part: Number | Function, answers: Mapping[str, Any]) -> tu
         return _WRONG, f"`{name}` is {problem}."
     if _matches(value, part.right, part.within):
         return _RIGHT, f"`{name}` is right."
-    usual = (why for why, slip in part.mistakes.items() if _matches(value, slip, part.within))
-    rounding = " Keep at least three figures as you go." if part.within is None else ""
-    advice = next(usual, f"Check your working against the hint.{rounding}")
+    usual = [why for why, slip in part.mistakes.items() if _matches(value, slip, part.within)]
+    advice = "Check your working against the hint."
+    if usual:  # Two mistakes can give nearly the same number, so name the nearer.
+        advice = min(usual, key=lambda why: abs(value[0] - part.mistakes[why]))
+    elif part.within is None and np.isclose(value[0], part.right, rtol=0.1):
+        advice += " Keep at least three figures as you go."
     return _WRONG, f"`{name}` is not {_brief(value)}. {advice}"
 
 

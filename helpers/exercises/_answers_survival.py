@@ -35,11 +35,11 @@ def _cohort(youngest: int, oldest: int = 200) -> tuple[pd.Series, pd.Series]:
 
 
 @cache
-def _older_fit(drop_censored: bool = False) -> tuple[float, float]:
+def _older_fit(censored: str = "kept") -> tuple[float, float]:
     """Return SciPy's Weibull shape and scale for people aged 50 or more."""
     months, died = _cohort(50)
-    sample = months[died == 1] if drop_censored else _censored(months, died)
-    shape, _, scale = stats.weibull_min.fit(sample, 1, floc=0, scale=10)
+    samples = {"kept": _censored(months, died), "dropped": months[died == 1], "deaths": months}
+    shape, _, scale = stats.weibull_min.fit(samples[censored], 1, floc=0, scale=10)
     return shape, scale
 
 
@@ -85,6 +85,10 @@ def _by_hand() -> Parts:
         _DROPPED: np.mean(times[died == 1] > 10),
         _AS_DEATHS: np.mean(times > 10),
         "That keeps censored people at risk after they were last seen.": 1 - 3 / 8,
+        "That leaves out the people censored before 10 months. They were at risk until then.": (
+            np.mean(times[(died == 1) | (times > 10)] > 10)
+        ),
+        "That includes the death at 11 months. Stop at 10.": share * 2 / 3,
         "That is the share who have died.": 1 - share,
         PERCENT: 100 * share,
     }
@@ -125,17 +129,20 @@ def _constant_hazard() -> Parts:
 
 
 def _older_mean() -> Parts:
-    def mean(drop_censored: bool, lambda_as_scale: bool) -> float:
-        shape, scale = _older_fit(drop_censored)
-        return (scale**-shape if lambda_as_scale else scale) * special.gamma(1 + 1 / shape)
+    def mean(censored: str = "kept", power: float | None = None) -> float:
+        """Return the fitted mean, with λ to some `power` in place of the scale if one is given."""
+        shape, scale = _older_fit(censored)
+        return (scale ** (-shape * power) if power else scale) * special.gamma(1 + 1 / shape)
 
     mistakes = {
-        "That is your colleague's answer. Both mistakes are still in it.": mean(True, True),
-        f"One mistake is left. {_DROPPED}": mean(True, False),
-        f"One mistake is left. {_SCALE}": mean(False, True),
-        _IN_YEARS: mean(False, False) / 12,
+        "That is your colleague's answer. Both mistakes are still in it.": mean("dropped", 1),
+        f"One mistake is left. {_DROPPED}": mean("dropped"),
+        f"One mistake is left. {_SCALE}": mean(power=1),
+        f"{_AS_DEATHS} Give the fit the `died` column too.": mean("deaths"),
+        "That takes the scale as 1/λ, which is right only if γ is 1.": mean(power=-1),
+        _IN_YEARS: mean() / 12,
     }
-    return {"older_mean": Number(mean(False, False), mistakes)}
+    return {"older_mean": Number(mean(), mistakes)}
 
 
 def _medians_by_age() -> Parts:
@@ -150,9 +157,11 @@ def _medians_by_age() -> Parts:
 
     everyone = {"That is the whole cohort's median.": median(*_cohort(0))}
     over_50 = {"That leaves out people aged exactly 50.": median(*_cohort(51))}
+    shape, scale = _older_fit()
+    fitted = {"That is a fitted Weibull's median.": stats.weibull_min.median(shape, scale=scale)}
     return {
         "median_younger": part(*_cohort(0, 49), everyone),
-        "median_older": part(*_cohort(50), everyone | over_50),
+        "median_older": part(*_cohort(50), everyone | over_50 | fitted),
     }
 
 
@@ -195,6 +204,7 @@ def _reproduction_number() -> Parts:
         "That uses the median time. R0 needs the mean.": 0.25 * 11,
         "That assumes a constant hazard, but γ is 2.": 0.25 * 11 / np.log(2),
         "That uses the Weibull's scale, not its mean.": 0.25 * scale,
+        "That takes the median as the scale. Find λ from it first.": 0.25 * 11 * special.gamma(1.5),
     }
     return {"R0": Number(R0, mistakes)}
 
@@ -239,6 +249,15 @@ def _backtest() -> Parts:
             "That scores every year. Use 2000 to 2011 only.": np.abs(misses).mean(),
             "The forecast has seen the count that it is meant to forecast.": 0,
         }
+        if order == 2:
+            mistakes |= {
+                "That loses the first forecasts. Shift the whole series, then pick the years.": (
+                    np.abs(scored[2:]).mean()
+                ),
+                "That forecasts the count of two years before. Add the last change instead.": (
+                    series("Australia HIV").diff(2).abs().loc[2000:].mean()
+                ),
+            }
         return Number(np.abs(scored).mean(), mistakes)
 
     return {"error_same": part(1), "error_trend": part(2)}
