@@ -248,6 +248,7 @@ class Ledger:
             verdict, reason = _DIFFERS, reason or "The gap is more than rounding explains."
         if tolerance and verdict != _REPRODUCED:
             reason += f" Tolerance ±{float(format(extra, '.2g')):,g}: {why}"
+        ends = claim._format(low), claim._format(high)
         self._rows[key, route] = _Row(
             key,
             route,
@@ -255,7 +256,7 @@ class Ledger:
             claim.claim or key,
             claim.text,
             claim._format(value),
-            f"{claim._format(low)} to {claim._format(high)}" if low < high else "",
+            " to ".join(ends) if ends[0] != ends[1] else "",
             verdict,
             f"{reason} {note}".strip(),
         )
@@ -293,10 +294,12 @@ class Ledger:
             for route in (_FOLLOWS, _FOUND):
                 rows = [r for r in self._rows.values() if (r.verdict, r.route) == (verdict, route)]
                 if rows:
-                    unfold = verdict in (_DIFFERS, _UNCHECKED) or len(self._rows) <= 10
+                    unfold = verdict == _DIFFERS or len(self._rows) <= 10
+                    unfold |= verdict == _UNCHECKED and len(rows) <= 15
+                    test = f". Test: {route}" * (verdict != _UNCHECKED)
                     parts.append(
                         f"<details{' open' * unfold}><summary><b>{verdict.capitalize()}</b> "
-                        f"({len(rows)}). Test: {route}</summary>{_html_table(rows)}</details>"
+                        f"({len(rows)}){test}</summary>{_html_table(rows)}</details>"
                     )
         return '<div class="tex2jax_ignore">' + "\n".join(parts) + "</div>"
 

@@ -152,7 +152,7 @@ def test_two_of_several_groups_are_compared(opened):
 def test_zero_times_are_asked_about_and_the_example_does_not_answer_for_a_new_file(opened):
     form = opened("survival")
     paste(form, "time,event\n0,1\n2,1\n3,0\n5,1")
-    assert "1 time(s) are zero" in form.results.value
+    assert "Times of zero: 1." in form.results.value
     form.options.controls["zeros"].value = "drop"
     assert "Of 3 people" in form.results.value
 

@@ -137,7 +137,8 @@ class _Explorer:
             widget.tooltip = controls[name].label
             widget.observe(self.update, "value")
             label = widgets.HTML(_text(controls[name].label), layout={"margin": "0"})
-            if isinstance(controls[name], Text):  # Side by side, so that a long form still fits.
+            # A short box sits beside its label, so that a long form still fits the screen.
+            if isinstance(widget, widgets.Text) and len(widget.value) < 16:
                 label.layout.flex, widget.layout.width = "0 0 98px", "150px"
                 rows.append(widgets.HBox([label, widget], layout={"align_items": "center"}))
             else:
@@ -158,7 +159,7 @@ class _Explorer:
     def paint(self) -> str:
         """Show the picture for the current values, and return its sentence."""
         sentence = self.stage.paint(self.values())
-        # As a data address the picture shows a frame sooner than as a file that the page must fetch.
+        # As a data address the picture shows a frame sooner than as a file to fetch.
         self.picture.value = b"data:image/jpeg;base64," + base64.b64encode(self.stage.jpeg())
         self.picture.layout.visibility = "visible"
         self.sentence.value = _text(sentence)

@@ -160,11 +160,11 @@ def _without_zeros(frame: pd.DataFrame, settings: Reading) -> pd.DataFrame:
     half = 0.5 if (times % 1 == 0).all() else times[times > 0].min() / 2
     menu = {"add": f"add {half:.3g} to every time", "drop": "leave them out"}
     problem = (
-        f"{zeros:,} time(s) are zero, and the models need times above zero. Adding a little to "
+        f"Times of zero: {zeros:,}. The models need times above zero. Adding a little to "
         "every time keeps everyone. Leaving out those who died overstates survival."
     )
     rule = settings.decide("zeros", "Times of zero", menu, None, problem)
-    settings.note(f"{zeros:,} time(s) were zero. The choice was to {menu[rule]}.")
+    settings.note(f"Times of zero: {zeros:,}. The choice was to {menu[rule]}.")
     return frame.assign(time=times + half) if rule == "add" else frame[times > 0]
 
 
@@ -319,11 +319,12 @@ def transmission(frame: pd.DataFrame, settings: Reading) -> Report:
     known = list(rates.index[rates["determined"]])
     sentences = [
         f"At the fitted rates, and while few are infected, infections {pace}.",
-        f"The data determine {len(known)} of the {len(rates)} rate(s) to within a factor of two"
+        f"The data determine {len(known)} of {len(rates)} fitted rates to within a factor of two"
         + (f": {listed(known, 10)}." if known else "."),
     ]
     fig, ax = plots.figure()
-    for name, (colour, dash), marker in zip(groups, _LOOKS, "os^D", strict=False):
+    looks = [_LOOKS[i] for i in (0, 2, 1, 3)]  # In the order of the Philippine lesson.
+    for name, (colour, dash), marker in zip(groups, looks, "os^D", strict=False):
         ax.plot(counts[name], marker, color=colour, label=_label(name))
         ax.plot(fit.fitted[name], dash, color=colour)
     if loss == "log" and counts.to_numpy().min() > 0:
