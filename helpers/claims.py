@@ -24,7 +24,7 @@ _FOLLOWS, _FOUND = "follows from the printed parameters", "found again from the 
 _PRINTED = re.compile(
     r"(?:(?P<above>(?:a little )?(?:over|more than)|at least|>)"
     r"|(?P<below>(?:a little )?(?:under|less than)|at most|by|<)"
-    r"|about|around|approximately|roughly)?"
+    r"|(?P<near>about|around|approximately|roughly))?"
     r"\s*(?P<number>[+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*%?"
 )
 
@@ -43,7 +43,8 @@ class Printed(float):
     Attributes
     ----------
     rounding : float
-        Half a unit of the last printed digit. Trailing zeros count as digits.
+        Half a unit of the last printed digit. Trailing zeros count as digits, except in a whole
+        number that is called approximate: "about 4,100" is to the nearest hundred.
     """
 
     text: str
@@ -63,6 +64,8 @@ class Printed(float):
                 "like 0.0256, 10,534 or 4.4e-5."
             )
         number = Decimal(match["number"].replace(",", ""))
+        if match["near"] and not {".", "e"} & set(match["number"]):
+            number = number.normalize()
         self = super().__new__(cls, number)
         self.text, self.claim, self.place = text.strip(), claim, place
         self._places = -int(number.as_tuple().exponent)

@@ -26,6 +26,10 @@ def only_row(ledger):
         ("10,534", 10534, 0.5),
         ("4.4e-5", 4.4e-5, 5e-7),
         ("about 16%", 16, 0.5),
+        ("around 75,000", 75_000, 500),
+        ("about 0.10", 0.1, 0.005),
+        ("about 8.0e4", 80_000, 500),
+        ("about 0", 0, 0.5),
     ],
 )
 def test_printed_digits_set_the_rounding(text, value, rounding):
