@@ -100,6 +100,15 @@ ORDINARY = {
     "across, dated": "2024-06-28\nYear,2001,2002,2003,2004\nCases,950,1234,870,12500",
     "across, no labels": "2001\t2002\t2003\t2004\n950\t1,234\t870\t12,500",
     "across, with a total": "Table 1\n,2004*,2003,2002,2001,Total\nFiji,12500,870,1234,950,15554",
+    "years with a suffix": with_columns("Год;Случаи", "{y} г.;{c}"),
+    "WHO ranges": with_columns("Period,Value", "{y},{c} [<900 – 13 000]"),
+    "percentages in brackets": with_columns("Year,Cases", "{y},{c} (2{i}.5%)"),
+    "Eurostat flags": "geo\t2001 \t2002 \t2003 \t2004 \nBE\t950 \t1234 b\t870 \t12500 p",
+    "UNAIDS bounds": "Country,"
+    + ",".join(f"{y},{y}_lower,{y}_upper,{y}_Footnote" for y in SERIES)
+    + "\nFiji,"
+    + ",".join(f"{c},{c - 9},{c + 9}," for c in SERIES.values()),
+    "codes beside": with_columns("location_id,year,val,upper", "22,{y},{c},9{c}"),
     "across, deaths below": "Year,2001,2002,2003,2004\nDeaths,1,2,3,4\nCases,950,1234,870,12500",
 }
 
@@ -131,6 +140,18 @@ def test_two_digit_years_down_the_side_with_no_headings():
     assert series(files.read_counts(text)) == FIJI
 
 
+def test_spaces_between_cells_and_commas_within_them():
+    frame = files.read_counts("Year Cases\n2001 1,950\n2002 1,234\n2003 2,870")
+    assert series(frame) == {2001: 1950, 2002: 1234, 2003: 2870}
+
+
+def test_the_counts_may_be_under_the_heading_year():
+    frame = files.read_counts(
+        "period,month,year\n2001,1,14\n2002,2,25", year="period", cases="year"
+    )
+    assert series(frame) == {2001: 14, 2002: 25}
+
+
 def test_counts_that_look_like_years():
     expected = {2001: 2002, 2002: 2003, 2003: 1950, 2004: 2080}
     text = "\n".join(f"{year},{count}" for year, count in expected.items())
@@ -139,6 +160,7 @@ def test_counts_that_look_like_years():
 
 
 COUNTRIES = "country,year,cases\nFiji,2001,5\nFiji,2002,3\nTonga,2001,1\nTonga,2002,0"
+WORLD_BANK = "Country Name,Country Code,2001,2002,\nFiji,FJI,5,3,\nTonga,TON,1,0,"
 # The text, what the message must say, the answer, and the values that the answer gives.
 QUESTIONS = {
     "two series": (
@@ -191,6 +213,26 @@ QUESTIONS = {
         "'Fiji', 'Tonga'",
         {"cases": "Tonga"},
         [1, 0],
+    ),
+    "World Bank": (WORLD_BANK, "'Fiji', 'Tonga'", {"where": {"country name": "tonga"}}, [1, 0]),
+    "World Bank, by name": (WORLD_BANK, "cases=", {"cases": "Fiji"}, [5, 3]),
+    "years named once": (
+        "year,sex,cases\n2001,M,5\n,F,1\n2002,M,3\n,F,2",
+        "M, F",
+        {"where": {"sex": "F"}},
+        [1, 2],
+    ),
+    "repeated lower headings": (
+        "Year,HIV,,AIDS,\n,Cases,Rate,Cases,Rate\n2001,5,0.5,1,0.1\n2002,3,0.3,2,0.2",
+        "'HIV Cases', 'AIDS Cases'",
+        {"cases": "AIDS Cases"},
+        [1, 2],
+    ),
+    "suppressed, with a range": (
+        "year,cases\n2001,<100 [<100 - <200]\n2002,140 [110 - 190]",
+        "a suppressed count",
+        {"suppressed": "half"},
+        [50, 140],
     ),
     "repeat, summed": (
         "year,cases\n2001,5\n2002,3\n2002,4",
@@ -273,6 +315,10 @@ REFUSED = {
     "empty counts beside deaths": ("year,cases,deaths\n2001,,4\n2002,,5", "No year has a count"),
     "no years": ("age,cases\n15,4\n25,9", "Which column holds the years"),
     "one column": ("year\n2001\n2002", "no column left for the counts"),
+    "rows in quotation marks": ('"year,cases"\n"2001,5"\n"2002,3"', "Text to Columns"),
+    "a row for each person": ("id,year,age\n1,2001,34\n2,2001,27\n3,2002,41", "holds the counts"),
+    "uneven rows with no year": ("year,cases\n2001,5\n,1\n2002,3\n2003,4", "Row 3, column 'year'"),
+    "a multiplier": (CLEAN + "2005,12 k", "Row 6"),
     "headings only": ("year,cases\n", "No rows of numbers"),
     "empty": ("", "empty"),
     "picture": (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text nor"),
@@ -302,9 +348,20 @@ def test_an_answer_that_does_not_fit_the_file(answer, message):
         files.read_counts(COUNTRIES, **answer)
 
 
-def test_adding_up_never_counts_a_total_twice():
+@pytest.mark.parametrize("total", ["Total", "World", "National"])
+def test_adding_up_never_counts_a_total_twice(total):
     with pytest.raises(InputError, match="twice"):
-        files.read_counts(COUNTRIES + "\nTotal,2001,6\nTotal,2002,3", repeated="sum")
+        files.read_counts(COUNTRIES + f"\n{total},2001,6\n{total},2002,3", repeated="sum")
+
+
+@pytest.mark.parametrize(
+    ("counts", "noted"),
+    [([5, 999, 7], True), ([5, 9999, 12000], True), ([5, 99, 7], True), ([5, 99, 120], False)],
+)
+def test_a_likely_code_for_not_known_gets_a_note(counts, noted):
+    frame = files.read_counts("year,cases\n2001,{}\n2002,{}\n2003,{}".format(*counts))
+    assert frame["cases"].tolist() == counts
+    assert (f"Row 3, column 'cases' holds '{counts[1]}'" in notes(frame)) == noted
 
 
 def test_a_sum_with_a_blank_part_is_missing():
@@ -379,6 +436,10 @@ def test_random_series_in_random_dress(seed):
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,women,2\n2002,men,3\n2002,Total,5",
         "year,sex,cases,deaths\n2001,men,5,0\n2001,women,1,0\n2002,women,2,1\n2002,men,3,0",
         "year,men,women\n-,-,-\n2001,5,1\n2002,3,2",
+        "year,sex,cases\n2001,men,5\n2001,women,1\n2002,Men,3\n2002,WOMEN,2",
+        "year,sex,cases\n2001,men,5\n,women,1\n2002,men,3\n,women,2",
+        "year,men,women,M:F ratio,National\n2001,5,1,5.0,6\n2002,3,2,1.5,5",
+        "Sum of cases,Column Labels,,\nRow Labels,men,women,Grand Total\n2001,5,1,6\n2002,3,2,5",
         "Group,2001,2002\nmen,5,3\nwomen,1,2\nTotal,6,5",
     ],
 )
@@ -390,6 +451,22 @@ def test_groups_in_each_layout(text):
     )
     with pytest.raises(InputError, match="Choose one or more groups"):
         files.read_groups(text, groups=["children"])
+
+
+def test_groups_coded_as_numbers():
+    frame = files.read_groups("year,sex,cases\n2001,1,5\n2001,2,1\n2002,1,3\n2002,2,2")
+    assert frame.to_dict("list") == {"year": [2001, 2002], "1": [5, 3], "2": [1, 2]}
+
+
+def test_a_group_that_is_the_sum_of_the_others_gets_a_note():
+    text = "year,North,South,Fiji\n2001,5,1,6\n2002,3,2,{}"
+    assert "'Fiji' is the sum" in notes(files.read_groups(text.format(5)))
+    assert "the sum" not in notes(files.read_groups(text.format(4)))
+
+
+def test_groups_that_share_no_year_are_named():
+    with pytest.raises(InputError, match="each of 'men', 'male'"):
+        files.read_groups("year,sex,cases\n2001,men,5\n2002,male,3", by="sex")
 
 
 def test_shipped_groups_leave_out_the_total_and_say_so():

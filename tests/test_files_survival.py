@@ -58,6 +58,14 @@ ORDINARY = {
     "numbered days": table("entry_day,last_day,event", row="1000,1{t:03},{e}"),
     "unknown language": table("Süre,Olay"),
     "month, day, year": dated("%B %d, %Y"),
+    "Stata dates": dated("%d%b%Y", "dxdate;exitdate;died").lower(),
+    "SAS dates": dated("%d%b%Y:00:00:00").upper(),
+    "Spanish months": dated("%d-%b-%y").replace("Jan", "ene").replace("Apr", "abr"),
+    "French months": dated("%d-%b.-%y").replace("Feb", "févr").replace("May.", "mai"),
+    "REDCap": table("Event Name,Months,Did the patient die?", "Yes", "No", "Baseline,{t},{e}"),
+    "summaries below": table(",id,time,event", row=",P{i},{t},{e}")
+    + "\n,Mean,117,0.5\n,SD,166,0.6\n,Max,365,1\n,Source: clinic,,",
+    "a person called Max": table("name,time,event", row="P{i},{t},{e}").replace("P4", "Max"),
     "dates with no headings": dated("%Y/%m/%d", ""),
 }
 
@@ -67,7 +75,27 @@ def test_an_ordinary_file_reads_like_the_clean_one(form):
     check(files.read_survival(ORDINARY[form]))
 
 
+REGISTER = """diagnosed,date of death,last seen
+2001-01-01,2001-02-01,2001-01-20
+2001-03-20,,2001-04-03
+2002-05-06,2003-05-06,
+2003-01-02,,2003-03-02"""
+EITHER_END = {"end": "date of death, or else last seen"}
 QUESTIONS = {
+    "death or last visit": (REGISTER, "holds the end dates", EITHER_END),
+    "key below the table": (
+        table("time,status", 0, 1) + "\n\nNote: 0 = died; 1 = alive",
+        "event_value=",
+        {"event_value": 0},
+    ),
+    "event-free": (table("time,Event-free", 0, 1), "event_value=", {"event_value": 0}),
+    "only deaths marked": (table("time,died", 1, ""), "Row 3", {"incomplete": "censored"}),
+    "SPSS gap": (CLEAN + "\n#NULL!,1", "Row 6, column 'time' has no", {"incomplete": "drop"}),
+    "another duration beside the dates": (
+        dated("%Y-%m-%d").replace("\n", ";7\n").replace("event;7", "event;days to ART") + ";9",
+        "'days to ART', '.end minus start.'",
+        {"time": "(end minus start)"},
+    ),
     "1/2": (table("time,status", 2, 1), "Row 2, column 'status' holds '2'", {"event_value": 2}),
     "2/1": (table("time,status", 1, 2), "values there are 1, 2", {"event_value": "1"}),
     "other words": (
@@ -152,6 +180,7 @@ def test_times_alone_are_all_events_with_a_note(text):
 
 SWAPPED = "start,end,event\n2001-01-02,2001-05-06,1\n2001-03-04,25/06/2001,0"
 REFUSED = {
+    "a spreadsheet's error in the last row": (CLEAN + "\n#VALUE!,1", "Row 6, column 'time'"),
     "negative": (CLEAN + "\n-4,1", "Row 6, column 'time' holds '-4', which is negative"),
     "word": (CLEAN + "\nten,1", "Row 6, column 'time'"),
     "words in the last row": (CLEAN + "\nabout ten,1", "Row 6, column 'time'"),
@@ -168,6 +197,7 @@ REFUSED = {
     "both date orders": (dated("%d/%m/%Y") + "\n01/25/2003;02/25/2003;1", "Row 3.*Row 6"),
     "dates half converted": (SWAPPED, "swapped their days and months"),
     "birth is no start": (dated("%Y-%m-%d", "birth;death;event"), "holds the start dates"),
+    "birthdate is no start": (dated("%Y-%m-%d", "birthdate;exit;event"), "holds the start dates"),
     "yearly counts": ("year,cases\n2001,5\n2002,9\n2003,14", "Which column holds"),
 }
 
@@ -177,6 +207,25 @@ def test_a_faulty_file_gets_a_message(case):
     text, message = REFUSED[case]
     with pytest.raises(InputError, match=message):
         files.read_survival(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "message"),
+    [
+        (REGISTER, {"end": "last seen"}, "holds the status"),
+        (REGISTER + "\n2003-05-01,,2003-04-01", EITHER_END, "Row 6, column 'last seen'.*before"),
+        (REGISTER + "\n2003-05-01,,", EITHER_END, "Row 6, column 'date of death' has no value"),
+        (CLEAN + "\n,1", {"incomplete": "censored"}, "not one of the choices"),
+    ],
+)
+def test_an_answer_that_does_not_settle_the_file(text, answer, message):
+    with pytest.raises(InputError, match=message):
+        files.read_survival(text, **answer)
+
+
+def test_a_likely_code_for_not_known_gets_a_note():
+    frame = files.read_survival(CLEAN + "\n999,0")
+    assert "Row 6, column 'time' holds '999'" in " ".join(frame.attrs["notes"])
 
 
 def test_groups_and_units():

@@ -154,7 +154,8 @@ def read_survival(
     dayfirst
         True if 03/04/2001 is 3 April, and False if it is 4 March.
     incomplete
-        ``"drop"`` leaves out rows that lack a time or a status.
+        ``"drop"`` leaves out rows that lack a time or a status. ``"censored"`` takes a blank
+        status for a censored time.
     decimal, sheet, separator, encoding
         As for `read_counts`.
 

@@ -17,9 +17,11 @@ from helpers.files._reading import Reading, listed
 from helpers.files._sheets import Exact
 
 _MARK = r" ?(?:[*†‡§#¹²³⁰⁴-⁹ᵃ-ᶻ]+|\[\w{1,6}\]|\([a-z]\))"
+# After a count: a footnote mark, one of Eurostat's flags, or a range or percentage in brackets.
+_AFTER = re.compile(rf"(?<=\d)(?:{_MARK}| [bep]| ?[\[(][<>\d][\d ,.<>%–-]*[\])])$")
 _YEAR = re.compile(
     r"(?:X|Y|YR|FY ?|[*†])?['’‘`]?(\d{4}|\d\d?)(?:[.,]0+)?(?: ?[/–-] ?(\d{4}|\d\d))?"
-    rf"({_MARK}| ?[a-z]\)?| ?\([^()]*\))?"
+    rf"({_MARK}| ?[a-z]\)?| ?\([^()]*\)| ?г\.?|[年년])?"
 )
 _NUMBER = {
     point: re.compile(
@@ -30,20 +32,13 @@ _NUMBER = {
 }
 _UNGROUPED = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _HIDDEN = re.compile(r"[<>≤≥]=? ?\d[\d ,.]*|\d+ ?[–-] ?\d+|\*+|[xcs]|suppressed", re.IGNORECASE)
+_CODES = (99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)  # usual for "not known"
 _DASHES = ("-", "--", "–", "—")
 _DATE = re.compile(
-    r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?[ ./-]{1,2}(\d\d?|[^\W\d]{3,9})(?:st|nd|rd|th)?"
-    r"[ ./,-]{1,2}(\d{1,4})"
-    r"(?:[T ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?)?"
+    r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[ ./-]{1,2}|(?<=\d)(?=\D{3}\d))"
+    r"(\d\d?|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[ ./,-]{1,2}|(?<=\d[^\W\d]{3}))(\d{1,4})"
+    r"(?:[T ,:]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?)?"
 )
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december"
-)
-_MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTH_NAMES.split(), 1)
-    for length in (3, 4, 9)
-}
 
 
 class Column(NamedTuple):
@@ -56,6 +51,11 @@ class Column(NamedTuple):
     def distinct(self) -> Iterator[str]:
         """Go through the cells that are not blank, once each, in order."""
         return (cell for cell in dict.fromkeys(self.cells) if not is_blank(cell))
+
+    def labels(self) -> list[str]:
+        """Return the cells, with those that differ only in letter case spelt like the first."""
+        first = {cell.casefold(): cell for cell in reversed(dict.fromkeys(self.cells))}
+        return [first[cell.casefold()] for cell in self.cells]
 
     def holds(self, cell: str) -> str:
         """Begin a message about the first such cell."""
@@ -84,7 +84,7 @@ def is_number(cell: str) -> bool:
     """Tell whether a cell stands where a number would, though it may be hidden or marked."""
     if cell.replace(".", "", 1).isdecimal():
         return True
-    bare = re.sub(_MARK + "$", "", cell)
+    bare = _AFTER.sub("", cell)
     return any(pattern.fullmatch(bare) for pattern in _NUMBER.values()) or bool(
         re.match(r"[<>≤≥]=? ?\d|=", cell)
     )
@@ -99,7 +99,7 @@ def is_date(cell: str) -> bool:
     """Tell whether a cell has the shape of a date."""
     match = _DATE.fullmatch(cell)
     return match is not None and all(
-        p.isdecimal() or p.lower() in _MONTHS for p in match.groups()[:2]
+        p.isdecimal() or _words.fold(p) in _words.MONTHS for p in match.groups()[:2]
     )
 
 
@@ -219,6 +219,16 @@ def _numbers(
                 "cell blank if it is a code for 'not known'.",
             )
         values[cell] = value
+    largest = max(values.values(), default=0)
+    for cell, value in values.items():
+        # A code stands above the real values or, where they are large, is too common among them.
+        common = value in _CODES[1:] and 50 * column.cells.count(cell) > len(column.cells)
+        if common or (value == largest and value in _CODES):
+            reading.note(
+                f"{column.holds(cell)}, which is used as a number. If it is a code for 'not "
+                "known', leave such cells blank."
+            )
+            break
     return values
 
 
@@ -230,16 +240,17 @@ def durations(column: Column, separator: str, reading: Reading) -> Floats:
 
 def counts(column: Column, separator: str, reading: Reading) -> Floats:
     """Read counts, which may carry footnote marks or be suppressed. Blank cells become NaN."""
-    cells, hidden, dash = {}, [], ""
+    cells, hidden, dash = {}, {}, ""
     for cell in column.distinct():
+        figures = _AFTER.sub("", cell)
         if cell in _DASHES:
             dash = dash or cell
-        elif _HIDDEN.fullmatch(cell):
-            hidden.append(cell)
+        elif _HIDDEN.fullmatch(figures):
+            hidden[cell] = figures
         else:
-            cells[cell] = re.sub(rf"(?<=\d){_MARK}$", "", cell)
+            cells[cell] = figures
     if marked := [cell for cell, figures in cells.items() if cell != figures]:
-        reading.note(f"Ignored the footnote marks on {listed(map(repr, marked))}.")
+        reading.note(f"Ignored what follows the number in {listed(map(repr, marked), 4)}.")
     values = _numbers(column, cells, separator, True, reading)
     if fraction := next((cell for cell, value in values.items() if value % 1), None):
         reading.note(f"{column.holds(fraction)}, not a whole number. Check that these are counts.")
@@ -251,15 +262,15 @@ def counts(column: Column, separator: str, reading: Reading) -> Floats:
             reading.note("Read each dash as 0.")
     if hidden:
         menu = {"missing": "missing years"}
-        if all(re.fullmatch(r"[<≤]=? ?\d+", cell) for cell in hidden):
+        if all(re.fullmatch(r"[<≤]=? ?\d+", limit) for limit in hidden.values()):
             menu["half"] = "half the limit, rounded down"
         problem = (
-            f"{column.holds(hidden[0])}, a suppressed count. Type in the true count if you can. "
-            "Leaving out only the small counts pushes a fit upwards."
+            f"{column.holds(next(iter(hidden)))}, a suppressed count. Type in the true count if "
+            "you can. Leaving out only the small counts pushes a fit upwards."
         )
         rule = reading.decide("suppressed", "Treat suppressed counts as", menu, None, problem)
         if rule == "half":
-            values |= {cell: int(cell.lstrip("<≤= ")) // 2 for cell in hidden}
+            values |= {cell: int(limit.lstrip("<≤= ")) // 2 for cell, limit in hidden.items()}
         reading.note(f"Treated the suppressed counts ({listed(hidden)}) as {menu[rule]}.")
     return column.spread(values)
 
@@ -320,7 +331,7 @@ def dates(column: Column, reading: Reading) -> Floats:
         try:
             moment = datetime(
                 int(year),
-                _MONTHS.get(month.lower()) or int(month),
+                int(month if month.isdecimal() else _words.MONTHS.get(_words.fold(month), 0)),
                 int(day),
                 hours,
                 int(minute or 0),
@@ -348,8 +359,11 @@ def is_status(cell: str) -> bool:
     return any(word in words for words in (_words.YES, _words.NO, _words.DIED, _words.ALIVE))
 
 
-def events(column: Column, reading: Reading) -> Floats:
-    """Read 1 for an event and 0 for a censored time. Blank cells become NaN."""
+def events(column: Column, around: str, reading: Reading) -> Floats:
+    """Read 1 for an event, 0 for a censored time and NaN for a blank.
+
+    `around` is the text above and below the table, which may hold a key to the codes.
+    """
     codes = {cell: code(cell) for cell in column.distinct()}
     found = sorted(set(codes.values()))
     if not found:
@@ -363,8 +377,9 @@ def events(column: Column, reading: Reading) -> Floats:
     yes, no = (_words.NO, _words.YES) if opposite else (_words.YES, _words.NO)
     happened, censored = yes | _words.DIED, no | _words.ALIVE
     unclear = (
-        _words.says(column.name, _words.EITHER_WAY | {"not", "non", "survival"})
+        _words.says(column.name, _words.EITHER_WAY | _words.NEGATION)
         or re.search(r"[01] ?[=:]|= ?[01]", column.name)
+        or re.search(r"(?<![\d.])[01] ?[=:] ?[^\W\d]|= ?[01](?![.,]?\d)", around)
         or (opposite and _words.says(column.name, _words.EVENT - {"status"}))
     )
     odd = [cell for cell, word in codes.items() if word not in happened | censored]

@@ -46,11 +46,29 @@ def _open_counts(source: str | Path, reading: Reading) -> tuple[Table, str]:
     table = _table.load(source, _COUNT_ROLES, usable, reading)
     fitting = _year_columns(table)
     named = [name for name in table.names if _words.fold(name) in _words.YEAR]
-    return table, reading.column("year", "years", table.others(), only(fitting, named), fitting)
+    if len(table.others()) == 1 and not (fitting or named):
+        raise InputError(
+            f"The table has one column, {table.others()[0]!r}. Give the years and the counts a "
+            "column each. In a spreadsheet, Text to Columns splits cells such as 2001,950."
+        )
+    year = reading.column("year", "years", table.others(), only(fitting, named), fitting)
+    table.fill_down(year, reading)
+    return table, year
+
+
+def _countable(table: Table, year: str) -> list[str]:
+    """Return the columns of numbers, without those of ages, months or codes."""
+
+    def describes(name: str) -> bool:
+        words = _words.fold(name).split() or [""]
+        coded = words[-1] in ("id", "code") and not says(name, _words.COUNT)
+        return coded or (words[0] in _words.LABEL and set(words) <= _words.LABEL | _words.YEAR)
+
+    return [name for name in table.numeric(year) if table.across or not describes(name)]
 
 
 def _cases_column(table: Table, year: str, reading: Reading) -> str:
-    menu, numeric = table.others(year), dict.fromkeys(table.numeric(year))
+    menu, numeric = table.others(year), dict.fromkeys(_countable(table, year))
     possible = [
         name
         for name in menu
@@ -71,7 +89,7 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
 
 def _labels(table: Table, name: str, reading: Reading) -> list[str]:
     """Return a column of labels. Each may be written once, above the rows that it covers."""
-    cells = table.column(name).cells
+    cells = table.column(name).labels()
     if cells[0] and "" in cells:
         reading.note(f"Gave each blank cell of {name!r} the label above it.")
         return pd.Series([cell or None for cell in cells]).ffill().tolist()
@@ -115,7 +133,7 @@ def _select(table: Table, year: str, used: list[str], reading: Reading) -> list[
         likely = ALL if reading.answers.get("repeated") else None
         chosen = reading.decide(f"where:{name}", name, [*found, ALL], likely, problem)
         if chosen != ALL:
-            table.keep(label.casefold() == chosen.casefold() for label in labels)
+            table.keep(label == chosen for label in labels)
             reading.note(f"Kept only the rows where {name!r} is {chosen!r}.")
         elif total := next(filter(_table.is_total, found), None):
             raise InputError(
@@ -154,7 +172,10 @@ def _finish(frame: pd.DataFrame, headings: list[str], reading: Reading) -> pd.Da
     frame = frame.reindex(range(frame.index.min(), frame.index.max() + 1))
     known = frame.dropna()
     if known.empty:
-        raise InputError(f"No year has a count in {listed(map(repr, headings))}. Fill them in.")
+        each = "each of " * (frame.shape[1] > 1) + listed(map(repr, frame.columns))
+        raise InputError(f"No year has a count in {each}. Check the names, and fill in the counts.")
+    if known.shape[1] > 2 and (sums := known.eq(known.sum(axis=1) / 2, axis=0).all()).any():
+        reading.note(f"{sums.idxmax()!r} is the sum of the other groups. Leave it out if a total.")
     if missing := sorted(set(frame.index) - set(known.index)):
         reading.note(f"No count for {listed(missing, 20)}: left out as missing, not taken as 0.")
     if any(says(name, _words.THOUSANDS) for name in headings):
@@ -182,7 +203,7 @@ def _finish(frame: pd.DataFrame, headings: list[str], reading: Reading) -> pd.Da
             )
     whole = (known % 1 == 0).all(axis=None)
     known = known.astype("int64") if whole else known
-    return known.rename_axis(index="year", columns=None).reset_index()
+    return known.rename_axis(index="year", columns=None).reset_index(allow_duplicates=True)
 
 
 def _yearly(
@@ -235,7 +256,7 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
 def groups(source: str | Path, reading: Reading) -> pd.DataFrame:
     """Read ``year`` and a column of counts for each group."""
     table, year = _open_counts(source, reading)
-    numeric = table.numeric(year)
+    numeric = _countable(table, year)
     years = table.sample(year)
     series = [name for name in numeric if not says(name, _words.NOT_CASES)]
     stacked = len(set(years)) < len(years) and len(series) == 1

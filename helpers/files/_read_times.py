@@ -17,6 +17,9 @@ _STATUS = _words.EVENT | _words.OPPOSITE | _words.EITHER_WAY
 _TIME_ROLES = (_words.TIME, _STATUS, _words.START, _words.END)
 _WEIGHTS = ("count", "n", "freq", "frequency", "weight", "weights")
 _DAY = frozenset(["day", "date"])
+_DEATH = _words.DIED - {"d", "event"}
+_NAME = frozenset(["name"])  # REDCap's "Event Name" is a visit
+_FOLLOW_UP = _words.TIME | _STATUS | _words.END | {"up", "to", "in", "of", "overall", "os"}
 DATES = "(end minus start)"
 
 
@@ -46,7 +49,11 @@ def _span(table: Table, dated: list[str], reading: Reading) -> list[str]:
     start = reading.column("start", "start dates", table.others(), only(starts, first), dated)
     rest = [name for name in dated if name != start]
     likely = only(rest if pair else [name for name in ends if name != start])
-    return [start, reading.column("end", "end dates", table.others(start), likely, rest)]
+    # Registers often give a date of death for those who died, and a last visit for the others.
+    deaths = [name for name in rest if says(name, _DEATH)]
+    both = {f"{a}, or else {b}": [a, b] for a in deaths[:1] for b in rest if b != a}
+    end = reading.column("end", "end dates", [*both, *table.others(start)], likely, [*both, *rest])
+    return [start, *both.get(end, [end])]
 
 
 def _elapsed(table: Table, span: list[str], reading: Reading) -> tuple[Floats, str]:
@@ -56,14 +63,17 @@ def _elapsed(table: Table, span: list[str], reading: Reading) -> tuple[Floats, s
         unit = "days" if all(says(name, frozenset(["day"])) for name in span) else ""
     else:
         points, unit = _cells.dates(column, reading), "days"
-    start, end = points.reshape(2, -1)
+    start, *ends = points.reshape(len(span), -1)
+    end = np.where(np.isnan(ends[0]), ends[-1], ends[0])
     if (backwards := np.flatnonzero(end < start)).size:
-        i, j = backwards[0], backwards[0] + len(start)
+        i = backwards[0]
+        j = i + len(start) * (2 if np.isnan(ends[0][i]) else 1)
         raise InputError(
             f"{column.place(j)} holds {column.cells[j]!r}, which is before the start, "
             f"{column.cells[i]!r}. Correct one of them, and write years in full."
         )
-    reading.note(f"Each time is {span[1]!r} minus {span[0]!r}{', in days' if unit else ''}.")
+    last = " or else ".join(map(repr, span[1:]))
+    reading.note(f"Each time is {last} minus {span[0]!r}{', in days' if unit else ''}.")
     return end - start, unit
 
 
@@ -71,7 +81,7 @@ def _status_column(table: Table, span: list[str], dated: list[str], reading: Rea
     others = [name for name in table.others(*span, *dated) if not table.is_index(name)]
     coded = [name for name in others if table.mostly(name, _cells.is_status)]
     few = [name for name in others if len({_cells.code(c) for c in table.sample(name)}) <= 12]
-    named = [name for name in few if says(name, _STATUS)]
+    named = [name for name in few if says(name, _STATUS) and not says(name, _NAME)]
     # "HIV status" or "marital status" is not how follow-up ended.
     plain = _STATUS | _words.TIME | {"vital", "final", "patient", "indicator", "is", "at", "end"}
     exact = [n for n in named if set(_words.fold(re.split(r"[(\[]", n)[0]).split()) <= plain]
@@ -79,7 +89,9 @@ def _status_column(table: Table, span: list[str], dated: list[str], reading: Rea
     telling = [name for name in named if says(name, _STATUS - {"status"})]
     foreign = len(table.others()) == 2 and not says(span[0], _words.TIME)  # headings unknown to us
     unheaded = others if not table.headed else coded if foreign else []
-    likely = only(exact, telling, spoken, unheaded, [] if others else [NONE])
+    deaths = [name for name in dated if says(name, _DEATH) and name not in span]
+    needless = len(span) == 3 or not (others or deaths)  # with two ends, the dates tell who died
+    likely = only(exact, telling, spoken, unheaded, [NONE] * needless)
     menu = [*table.others(*span), NONE]
     return reading.column("event", "status", menu, likely, named or coded)
 
@@ -99,21 +111,20 @@ def survival(source: str | Path, reading: Reading) -> pd.DataFrame:
         name for name in varied if not table.mostly(name, lambda c: (_cells.year_of(c) or 0) > 99)
     ]
     alone = alone if not table.headed or len(table.others()) <= 2 else []
-    likely = None if late else only(named, [DATES] * (len(dated) > 1), alone)
+    # Beside two dates, "Days to ART" need not be the time that is meant.
+    rival = len(dated) > 1 and any(set(_words.fold(n).split()) - _FOLLOW_UP for n in named)
+    likely = None if late or rival else only(named, [DATES] * (len(dated) > 1), alone)
     if reading.answers.get("start") or reading.answers.get("end"):
         likely = DATES
-    time = reading.column("time", "times", [*table.others(), DATES], likely, named or varied)
+    fitting = (named or varied) + [DATES] * (late or len(dated) > 1)
+    time = reading.column("time", "times", [*table.others(), DATES], likely, fitting)
     span = _span(table, dated, reading) if time == DATES else [time]
     status = _status_column(table, span, dated, reading)
     menu = [NONE, *table.others(*span, status)]
     group = reading.decide("group", "Compare groups in", menu, NONE)
     extra = [name for name in (status, group) if name != NONE]
 
-    # A total of the times is itself a number, so only its label gives it away.
-    while len(table.rows) > 1 and _table.is_total(label := table.rows[-1][0]):
-        if label.lower() in ("all", "both") or sum(row[0] == label for row in table.rows) > 1:
-            break
-        table.skipped.append((table.numbers.pop(), table.rows.pop()))
+    table.drop_summaries()
     values = span[1:] + [status] * (status != NONE)
     table.trim(span[0], lambda c: _cells.is_number(c) or _cells.is_date(c), values, reading)
     table.report(span + extra, reading)
@@ -126,23 +137,28 @@ def survival(source: str | Path, reading: Reading) -> pd.DataFrame:
         unit = next((unit for unit, words in _words.UNITS.items() if says(time, words)), "")
         reading.note(f"Took the times from {time!r}.")
     frame = pd.DataFrame({"time": times, "event": 1.0})
-    if status == NONE:
+    if status == NONE and len(span) == 3:
+        frame["event"] = [float(not _cells.is_blank(c)) for c in table.column(span[1]).cells]
+        reading.note(f"Took a date in {span[1]!r} for an event, and none for a censored time.")
+    elif status == NONE:
         reading.note("There is no status column, so every time is taken to end in the event.")
     else:
-        frame["event"] = _cells.events(table.column(status), reading)
+        around = " ".join(cell for _, row in table.skipped for cell in row)
+        frame["event"] = _cells.events(table.column(status), around, reading)
     if group != NONE:
-        cells = table.column(group).cells
-        spelling = {cell.casefold(): cell for cell in reversed(dict.fromkeys(cells))}
-        frame["group"] = [spelling[cell.casefold()] or "(blank)" for cell in cells]
-    frame = _complete(frame, table, span[:1] + values, reading)
+        frame["group"] = [label or "(blank)" for label in table.column(group).labels()]
+    frame = _complete(frame, table, span, status, reading)
     frame.attrs["unit"] = unit
     return frame
 
 
-def _complete(frame: pd.DataFrame, table: Table, used: list[str], reading: Reading) -> pd.DataFrame:
+def _complete(
+    frame: pd.DataFrame, table: Table, span: list[str], status: str, reading: Reading
+) -> pd.DataFrame:
     gaps = np.flatnonzero(frame.isna().any(axis=1))
     if gaps.size:
-        columns = (table.column(name) for name in used)
+        untimed = frame["time"].isna()
+        columns = map(table.column, span if untimed[gaps[0]] else [status])
         blank = next(column for column in columns if _cells.is_blank(column.cells[gaps[0]]))
         problem = (
             f"{blank.place(gaps[0])} has no value ({gaps.size:,} such row(s) in all). Fill it in "
@@ -151,7 +167,13 @@ def _complete(frame: pd.DataFrame, table: Table, used: list[str], reading: Readi
         )
         if gaps.size == len(frame):
             raise InputError(problem)
-        reading.decide("incomplete", "Incomplete rows", {"drop": "leave them out"}, None, problem)
+        menu = {"drop": "leave them out"}
+        if not untimed.any():  # some registers mark the deaths and leave the rest blank
+            menu["censored"] = "count them as censored"
         rows = listed(table.numbers[i] for i in gaps)
-        reading.note(f"Left out {gaps.size:,} incomplete row(s): {rows}.")
+        if reading.decide("incomplete", "Incomplete rows", menu, None, problem) == "drop":
+            reading.note(f"Left out {gaps.size:,} incomplete row(s): {rows}.")
+        else:
+            frame = frame.fillna({"event": 0})
+            reading.note(f"Counted {gaps.size:,} row(s) with no status as censored: {rows}.")
     return frame.dropna().astype({"event": "int64"}).reset_index(drop=True)

@@ -174,6 +174,8 @@ def _separator(lines: list[str]) -> str:
     ):
         return "none"  # one heading above numbers with decimal commas
     scores = {mark: _figures(lines, mark) for mark in _SEPARATORS}
+    if scores[" "] >= scores[","] and not re.search(r",(?!\d{3}\b)", "".join(lines)):
+        del scores[","]  # the commas only mark thousands
     if best := max(scores.values()):
         return next(mark for mark, score in scores.items() if 2 * score > best)
     return max(",\t;|", key=lambda mark: (sum(mark in line for line in lines), mark != ","))

@@ -16,6 +16,7 @@ from helpers.files._sheets import Row, Sheet
 
 Roles = tuple[frozenset[str], ...]  # for each column that is wanted, the words that might head it
 _LOOK = 500  # rows that are studied to find the headings and the kind of each column
+_BOUND = re.compile(r"\d{4}[ _](lower|upper|footnote)", re.IGNORECASE)  # as UNAIDS heads them
 
 
 @dataclass
@@ -94,6 +95,33 @@ class Table:
             [1] * len(cells),
         )
         return name == self.names[0] and (self.headed or (counting and len(self.names) > 2))
+
+    def fill_down(self, name: str, reading: Reading) -> None:
+        """Repeat each year that is written once above a block of rows, if the blocks are equal."""
+        j, cells = self.position[name], self.column(name).cells
+        starts = [i for i, cell in enumerate(cells) if cell[:1].isdecimal()] if "" in cells else []
+        sizes = {b - a for a, b in pairwise(starts)}
+        if self.across or len(sizes) != 1 or (size := sizes.pop()) == 1:
+            return
+        for i in range(starts[0], min(starts[-1] + size, len(cells))):
+            if not cells[i] and _has_value(row := self.rows[i]):
+                self.rows[i] = (*row[:j], cells[i - (i - starts[0]) % size], *row[j + 1 :])
+                reading.note(f"Gave each blank cell of {name!r} the year above it.")
+        self._sample = [row for row in self.rows[:_LOOK] if _has_value(row)]
+
+    def drop_summaries(self) -> None:
+        """Set aside a total or mean below a list of people. Only its label shows what it is."""
+        labels, end = list(map(_first, self.rows)), len(self.rows)
+        for i in range(end - 1, max(end - 20, 0), -1):
+            if labels[i].lower() in ("all", "both") or labels.count(labels[i]) > 1:
+                break
+            if is_total(labels[i]) or _words.fold(labels[i]) in _words.SPREAD:
+                end = i
+            elif _has_value(self.rows[i]):
+                break
+        if any(map(is_total, labels[end:])):  # "Max" alone may be a person
+            self.skipped += zip(self.numbers[end:], self.rows[end:], strict=True)
+            self.keep(i < end for i in range(len(labels)))
 
     def keep(self, wanted: Iterable[bool]) -> None:
         """Keep only some rows."""
@@ -230,7 +258,16 @@ def _turn(sheet: Sheet, top: int, start: int, reading: Reading) -> Table:
     while start > 1 and re.search(r"\d\d", head[start - 1]):
         start -= 1  # a mistyped first year is no label
     rows, numbers, aside = [head], [sheet.numbers[top]], sheet.numbers[:top]
-    for number, row in zip(sheet.numbers[top + 1 :], sheet.rows[top + 1 :], strict=True):
+    below = list(zip(sheet.numbers[top + 1 :], sheet.rows[top + 1 :], strict=True))
+    for j, name in enumerate(head[:start]):
+        for option in [
+            key for key in reading.answers if key.casefold() == f"where:{name}".casefold()
+        ]:
+            chosen = reading.decide(option, name, filter(None, (_at(row, j) for _, row in below)))
+            below = [(number, row) for number, row in below if _at(row, j) == chosen]
+            reading.note(f"Kept only the rows where {name!r} is {chosen!r}.")
+            del reading.answers[option]
+    for number, row in below:
         if not _has_value(row[start:]) or _words.NOTE.match(row[0]):
             aside.append(number)
             continue
@@ -247,13 +284,18 @@ def _turn(sheet: Sheet, top: int, start: int, reading: Reading) -> Table:
             raise InputError(f"By row {number} there are too many series. Keep those you need.")
         rows.append(row)
         numbers.append(number)
-    labels = [j for j in range(start) if len({_at(row, j) for row in rows[1:]}) > 1] or [0][:start]
+    kinds = {j: len({_at(row, j) for row in rows[1:]}) for j in range(start)}
+    enough = [j for j in kinds if kinds[j] == len(rows) - 1][:1]  # a name without its code
+    labels = enough or [j for j in kinds if kinds[j] > 1] or [0][:start]
     names = [", ".join(filter(None, (_at(row, j) for j in labels))) for row in rows]
     names = ["year"] + [name or f"row {n}" for name, n in zip(names, numbers, strict=True)][1:]
     places = [j for j in range(start, max(map(len, rows))) if any(_at(row, j) for row in rows)]
     reading.note(f"The years run across row {numbers[0]}, so each row below was read as a column.")
     if aside:
         reading.note(f"Skipped row {listed(aside)}, with no counts.")
+    if bounds := {j: head[j] for j in places if _BOUND.fullmatch(_at(head, j))}:
+        reading.note(f"Not used: {listed(map(repr, bounds.values()), 3)}.")
+        places = [j for j in places if j not in bounds]
     turned = [tuple(_at(row, j) for row in rows) for j in places]
     return Table(names, turned, [j + 1 for j in places], sheet.separator, across=numbers)
 
@@ -272,7 +314,8 @@ def _find(sheet: Sheet, roles: Roles, reading: Reading) -> Table | None:
         # A title may mention years and cases too, but a heading is often that word alone.
         loose = sum(any(_words.says(cell, words) for cell in row) for words in roles)
         exact = sum(any(_words.fold(cell) in words for cell in row) for words in roles)
-        return 0 if any(cell and _cells.is_blank(cell) for cell in row[:1]) else loose + exact
+        banner = _words.says(_at(row, 1), _words.PIVOT) and not any(row[2:])  # "Column Labels"
+        return 0 if banner or (row[0] and _cells.is_blank(row[0])) else loose + exact
 
     # Rows of values come in runs. The table starts at the run with the most telling headings.
     is_data = [_has_value(row) and _words.fold(_first(row)) not in _words.YEAR for row in look]
@@ -307,6 +350,9 @@ def _find(sheet: Sheet, roles: Roles, reading: Reading) -> Table | None:
         for i in range(first - 1, top, -1):
             if later.intersection(enumerate(look[i])) or re.match(r"\d", _first(look[i])):
                 first = i  # data, though none of its cells is a number
+        words = list(filter(None, look[top]))
+        if top and len(set(words)) < len(words) and sum(map(bool, look[top - 1])) > 1:
+            top -= 1  # the row above tells repeated headings apart
         lower = [i for i in range(top + 1, first) if any(look[i][1:])]
         names = _headings([look[i] for i in (top, *lower)])
         above = [i for i in range(first) if i != top and i not in lower]  # type: ignore[assignment]

@@ -6,7 +6,7 @@ import unicodedata
 
 def fold(text: str) -> str:
     """Reduce text to plain lower-case words: ``'Año_Diagnóstico'`` to ``'ano diagnostico'``."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|date\b)", " ", text)
     letters = unicodedata.normalize("NFD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+|[%#]", bare))
@@ -29,8 +29,12 @@ CASES = _set("""cases case diagnoses diagnosed infections notifications casos ca
 COUNT = _set("count counts number n value nombre número anzahl jumlah число")
 FILLER = _set("new hiv reported annual yearly of no nouveaux nuevos novos neue de vih новые")
 NOT_CASES = _set("""deaths death died mortality population pop rate rates percent percentage % per
-    prevalence tests tested lower upper décès muertes defunciones óbitos todesfälle tote población
-    população bevölkerung einwohner tasa taux taxa смерти умерло население""")
+    ratio prevalence tests tested lower upper décès muertes defunciones óbitos todesfälle tote
+    población população bevölkerung einwohner tasa taux taxa смерти умерло население""")
+# A column headed by these alone describes its rows, even if it holds numbers.
+LABEL = _set("""age sex gender group month quarter week district region route id code edad idade
+    alter sexo sexe geschlecht mes mois monat trimestre quartal""")
+PIVOT = _set("labels étiquettes etiquetas rótulos spaltenbeschriftungen")
 CUMULATIVE = _set("cumulative cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
 THOUSANDS = _set("thousands 000 000s 1000s millions milliers miles tausend")
 PLACE = _set("""country entity location region province state district area sex gender group route
@@ -50,16 +54,17 @@ TIME = _set("""time times t duration survival futime survtime stime followup fol
     survie suivi tiempo tempo duración duração supervivencia seguimiento zeit dauer überlebenszeit
     durata tijd czas waktu время 时间""").union(*UNITS.values())
 NOT_TIME = _set("age edad idade alter возраст birth born dob naissance nacimiento geburt")
-START = _set("""start entry begin diagnosis diagnosed diag enrolled enrolment enrollment onset from
-    début inicio beginn diagnostic diagnóstico diagnose начало""")
+START = _set("""start entry begin diagnosis diagnosed diag dx enrolled enrolment enrollment onset
+    from début inicio ingreso beginn diagnostic diagnóstico diagnose начало""")
 END = _set("end exit stop last death died to fin fim ende décès muerte конец")
-EVENT = _set("""e event events status fustat outcome died dead death deceased delta observed
+EVENT = _set("""e event events status fustat outcome die died dead death deceased delta observed
     événement statut état décès décédé evento estado muerte fallecido óbito morte ereignis tod
     verstorben gestorben stato zgon событие статус исход смерть 事件 状态""")
 OPPOSITE = _set("""censored alive survived living censuré censurado censurato zensiert vivant vivo
     lebend цензурировано""")
 # Data sets use these for 1 = censored and for 1 = died about equally often.
 EITHER_WAY = _set("cens censor censoring censure censura zensur uncensored")
+NEGATION = _set("not non free without sans sin sem ohne survival")
 
 # Cells
 YES = _set("1 true yes y t oui sí sim ja да vrai wahr verdadero verdadeiro")
@@ -70,12 +75,24 @@ ALIVE = _set("""alive living survived censored a vivant vivante vivo viva lebend
     censurado zensiert жив жива""") | {"lost", "lost to follow up", "ltfu"}
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "missing", "unknown", "no data"]
-    + ["nd", "n.d.", ".", "..", "...", "…", ":", "?"]
+    + ["nd", "n.d.", ".", "..", "...", "…", ":", "?", "#null!", "not known", "not available"]
 )
+SPREAD = _set("min max minimum maximum sd std stdev se variance count n")
+_MONTH_NAMES = """january janv ene jän, february févr fev, march mars mär mrz, april avr abr,
+    may mai, june juin, july juil, august août ago, september set, october okt out, november,
+    december dic dez"""
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(map(str.split, map(fold, _MONTH_NAMES.split(","))), 1)
+    for spelling in (names[0][:3], names[0][:4], *names)
+}
 TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt|insgesamt|mean|average"
-    r"|median|overall|all|both|всего|итого|合计)( (all|years|ages|sexes|cases|general|to|\d+))*"
+    r"|median|moyenne|promedio|mittelwert|overall|all|both|national|world|global|всего|итого|合计)"
+    r"( (all|years|ages|sexes|cases|general|to|\d+))*"
 )
 NOTE = re.compile(
-    r"[*†‡§#©¹²³`]|(sources?|notes?|fuente|fonte|quelle|nota|источник)\b|[^\d:]{2,}:", re.IGNORECASE
+    r"(?!#N/A|#\S+[!?]$)"  # a spreadsheet's error is no footnote
+    r"([*†‡§#©¹²³`]|(sources?|notes?|fuente|fonte|quelle|nota|источник)\b|[^\d:]{2,}:)",
+    re.IGNORECASE,
 )
