@@ -148,7 +148,7 @@ def survival(source: str | Path, reading: Reading) -> pd.DataFrame:
     if group != NONE:
         frame["group"] = [label or "(blank)" for label in table.column(group).labels()]
     frame = _complete(frame, table, span, status, reading)
-    frame.attrs["unit"] = unit
+    frame.attrs.update(unit=unit, group=group if group != NONE else "")
     return frame
 
 

@@ -216,7 +216,7 @@ def _comparison(ax: Axes, pair: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 def lifetimes(frame: pd.DataFrame, settings: Reading) -> Report:
     """Estimate survival by Kaplan-Meier and four models, and compare any two groups."""
-    unit = frame.attrs.get("unit") or "time units"
+    unit, grouping = frame.attrs.get("unit") or "time units", frame.attrs.get("group", "")
     frame = _without_zeros(frame, settings)
     times, events = frame["time"], frame["event"]
     fig, axes = plots.figure(2 if "group" in frame else 1, squeeze=False)
@@ -275,6 +275,8 @@ def lifetimes(frame: pd.DataFrame, settings: Reading) -> Report:
     for ax in fig.axes:
         ax.set(xlabel=f"Time ({unit})", ylabel="Share without the event", ylim=(0, 1.02))
         ax.legend()
+    if "groups" in exact:
+        axes[0, 1].legend(title=_label(grouping))
     return Report([*sentences, *failures.values(), *settings.notes], fig, caption, shown, exact)
 
 
@@ -311,26 +313,27 @@ def transmission(frame: pd.DataFrame, settings: Reading) -> Report:
         name: _typed(settings, f"at risk:{name}", f"People at risk: {name}") for name in groups
     }
     births = _typed(settings, "growth", "Population growth (% a year)", "0")
-    deaths = _typed(settings, "mortality", "Deaths if infected (% a year)", "0")
+    deaths = _typed(settings, "mortality", "Deaths with HIV (% a year)", "0")
     at_risk = {name: _people(text, name) for name, text in sizes.items()}
     fit = si.fit(counts, at_risk, _share(births), _share(deaths), contacts=contacts, loss=loss)
     rates, doubling = fit.table, si.doubling_time(fit.rates, _share(deaths))
     pace = "do not grow" if np.isinf(doubling) else f"double every {doubling:.1f} years"
     known = list(rates.index[rates["determined"]])
     sentences = [
-        f"At the fitted rates, and while few are infected, infections {pace}.",
+        f"At the fitted rates, and while few have HIV, infections {pace}.",
         f"The data determine {len(known)} of {len(rates)} fitted rates to within a factor of two"
         + (f": {listed(known, 10)}." if known else "."),
     ]
     fig, ax = plots.figure()
-    looks = [_LOOKS[i] for i in (0, 2, 1, 3)]  # In the order of the Philippine lesson.
-    for name, (colour, dash), marker in zip(groups, looks, "os^D", strict=False):
+    colours = plots.BLUE, plots.GREEN, plots.RED, plots.PINK  # As in the Philippine lesson.
+    for name, colour, (_, dash), marker in zip(groups, colours, _LOOKS, "os^D", strict=False):
         ax.plot(counts[name], marker, color=colour, label=_label(name))
         ax.plot(fit.fitted[name], dash, color=colour)
+    ax.set(ylabel="New cases a year", title=f"In the fitted model, infections {pace}")
     if loss == "log" and counts.to_numpy().min() > 0:
         plots.log_axis(ax)
+        ax.set_ylabel("New cases a year (log scale)")
     plots.year_axis(ax)
-    ax.set(ylabel="New cases a year", title=f"In the fitted model, infections {pace}")
     ax.legend()
     two = rates[["estimate", "lower", "upper"]].map("{:.2f}".format)
     interval = two["lower"] + " to " + two["upper"].replace("inf", "no limit")
@@ -339,7 +342,7 @@ def transmission(frame: pd.DataFrame, settings: Reading) -> Report:
         "95% interval": interval.replace("0.00 to 0.00", "under 0.01"),
         "determined": rates["determined"].map({True: "yes", False: "no"}),
     }
-    shown = {"Infections per infected person per year": pd.DataFrame(table).reset_index()}
+    shown = {"New infections a year per person with HIV": pd.DataFrame(table).reset_index()}
     exact = {"rates": rates.reset_index(), "fitted": fit.fitted.reset_index()}
     caption = "New cases in each group (points), and the fitted SI model (lines)."
     return Report(sentences, fig, caption, shown, exact)
