@@ -105,7 +105,8 @@ def random_walk(
     t = special.stdtrit(len(years) - 1, (1 + level) / 2)
     reach = t * np.sqrt(variance * np.arange(1, horizon + 1))
     lower = np.expm1(np.maximum(logs[-1] - reach, 0))
-    return _table(years, np.full(horizon, cases[-1]), lower, np.expm1(logs[-1] + reach))
+    with np.errstate(over="ignore"):
+        return _table(years, np.full(horizon, cases[-1]), lower, np.expm1(logs[-1] + reach))
 
 
 def curve_gap(
@@ -229,7 +230,8 @@ def score(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame
     needed = {"error", "covered", "interval_score", "failed"}
     if not (isinstance(results, pd.DataFrame) and needed <= set(results.columns)):
         raise InputError("results must be the table that forecast.backtest returns.")
-    for column in [by] if isinstance(by, str) else by:
+    by = list(by) if isinstance(by, list | tuple) else [by]
+    for column in by:
         _checks.one_of(column, map(str, results.columns), "column")
     return results.groupby(by, sort=False, observed=True).agg(
         forecasts=("error", "count"),
@@ -331,8 +333,9 @@ def _checked(
     years: ArrayLike, cases: ArrayLike, horizon: int, level: float
 ) -> tuple[Floats, Floats, int]:
     """Check the arguments that every method shares, and put the series in order of year."""
+    given = {"years": years, "cases": cases}
     years, cases = _checks.numbers(years, "years"), _checks.numbers(cases, "cases")
-    _checks.same_length(years=years, cases=cases)
+    _checks.paired(**given)
     _checks.level(level)
     if len(years) < _FEWEST_YEARS:
         raise InputError(

@@ -51,7 +51,7 @@ def cumulative_hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """Return H(t) = λ t^γ, the hazard added up from time 0 to `t` (no unit)."""
     _positive(lam=lam, gamma=gamma)
     with np.errstate(over="ignore"):
-        return _plain(lam * _times(t) ** gamma)
+        return _plain(lam * _checks.times(t) ** gamma)
 
 
 def survival(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
@@ -66,7 +66,7 @@ def hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """
     _positive(lam=lam, gamma=gamma)
     with np.errstate(divide="ignore", over="ignore"):
-        return _plain(lam * gamma * _times(t) ** (gamma - 1))
+        return _plain(lam * gamma * _checks.times(t) ** (gamma - 1))
 
 
 def density(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
@@ -98,8 +98,8 @@ def percentile(p: ArrayLike, lam: float, gamma: float) -> Floats | float:
     `p` is a fraction from 0 to 1: use 0.9 for the 90th percentile.
     """
     _positive(lam=lam, gamma=gamma)
-    share = _array(p, "p")
-    if np.any((share < 0) | (share > 1)):
+    share = _checks.floats(p, "p")
+    if not np.all((share >= 0) & (share <= 1)):
         raise InputError("p must lie between 0 and 1. Use 0.9 for the 90th percentile.")
     with np.errstate(divide="ignore", over="ignore"):
         return _plain((-np.log1p(-share) / lam) ** (1 / gamma))
@@ -124,7 +124,7 @@ def sample(n: int, lam: float, gamma: float, *, seed: int | np.random.Generator)
     """
     if not isinstance(n, Integral) or n < 1:
         raise InputError(f"n must be a whole number of people, 1 or more, not {n!r}.")
-    return np.asarray(percentile(np.random.default_rng(seed).random(n), lam, gamma))
+    return np.asarray(percentile(_checks.generator(seed).random(int(n)), lam, gamma))
 
 
 def log_interval(estimate: float, variance: float, level: float = 0.95) -> tuple[float, float]:
@@ -222,19 +222,6 @@ def _positive(**values: float) -> None:
         if not isinstance(value, Real) or not 0 < value < math.inf:
             shown = repr(value) if isinstance(value, str) else value
             raise InputError(f"{name} must be one finite number above 0, not {shown}.")
-
-
-def _array(values: ArrayLike, name: str) -> Floats:
-    """Check a number, or an array of any shape."""
-    array = np.asarray(values)
-    return _checks.numbers(array.ravel(), name).reshape(array.shape)
-
-
-def _times(t: ArrayLike) -> Floats:
-    times = _array(t, "t")
-    if np.any(times < 0):
-        raise InputError("t cannot be negative. Measure time forwards from the start, t = 0.")
-    return times
 
 
 def _plain(values: Floats) -> Floats | float:

@@ -1,6 +1,7 @@
 """Expected values: closed forms, SciPy, and an independent recomputation of the Fiji paper."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
@@ -146,6 +147,41 @@ def test_no_scipy_start_does_better_and_scale_and_order_do_not_matter(seed):
     assert curves.fit(1980 + x[order], 1000 * y[order], model).rss == pytest.approx(1e6 * fit.rss)
 
 
+@pytest.mark.parametrize(
+    ("counts", "B", "M"),
+    [
+        ("55 25 50 64 69 38 39 40 47 50 64 101 28", 5.647, 9.113),
+        ("398 161 33 29 38 25 23 39 35 36 33 23 31 20 22 37 28 41 21 18 23", 3.700, 0.780),
+        ("7 7 3 3 8 7 9 7 17 10 8 12 16 26 10 8 8 22 21 10 10 9 22 7 15 11", -4.304, 7.493),
+    ],
+)
+def test_steep_gompertz_that_barely_beats_a_step_is_found(counts, B, M):
+    # Simulated counts. B and M are from a dense grid and SciPy's polish.
+    y = np.array(counts.split(), dtype=float)
+    fit = curves.fit(range(len(y)), y, "gompertz")
+    assert [fit.params["B"], fit.params["M"]] == pytest.approx([B, M], abs=1e-3)
+
+
+def test_tiny_values_keep_their_digits_when_shown():
+    assert "RSS 3.625e-07" in repr(curves.fit(X, Y * 1e-4))
+    assert "0.00289" in curves.fit(X, Y * 1e-4)._repr_html_()
+    assert "5 + 1e-20 exp(4 x)" in curves.fit(X, 5 + 1e-20 * np.exp(4 * X)).limit
+
+
+def test_series_pair_by_position_unless_their_labels_disagree():
+    x, y = pd.Series(X, dtype="Int64"), pd.Series(Y, index=range(50, 64))
+    assert curves.fit(x[::-1], y[::-1]).rss == pytest.approx(36.246549)
+    with pytest.raises(InputError, match="different orders"):
+        curves.fit(x, pd.Series(Y).sort_values())
+
+
+def test_dates_are_not_read_as_numbers():
+    dates = pd.Series(pd.date_range("1989", periods=14, freq="YS", tz="UTC"))
+    for call in curves.fit(X, Y).predict, lambda x: curves.logistic(x, 3, 0.5, 30, 7):
+        with pytest.raises(InputError, match="dates"):
+            call(dates)
+
+
 @pytest.mark.parametrize("model", SKEW)
 def test_standard_errors_match_curve_fit(model):
     y = plain(X, 3, 0.8, 30, 6, SKEW[model]) + np.random.default_rng(0).normal(0, 0.3, 14)
@@ -229,6 +265,9 @@ def test_band_matches_the_delta_method_when_noise_is_small():
         ((X, Y, "logistic", {"T": 2}), "generalised"),
         ((X, Y, "generalised", {"T": -1}), "T must be positive"),
         ((X, Y, "logistic", {"B": 0}), "flat line"),
+        ((X, Y, "logistic", ["A"]), "fixed must be a dict"),
+        ((X + 1989, 40 - 30 * np.exp(-0.2 * X), "logistic", {"M": 7}), "scale of x"),
+        ((X, np.ma.masked_array(Y, X == 2)), "missing.*row 3"),
     ],
 )
 def test_bad_input_names_its_cause(arguments, words):

@@ -137,3 +137,15 @@ def test_bad_input_is_explained(change, message):
     good = {"rates": np.eye(2), "infected": [1, 2], "years": [2000, 2010], "at_risk": [100, 100]}
     with pytest.raises(InputError, match=message):
         si.simulate(**good | {"growth": 0, "mortality": 0} | change)
+
+
+@pytest.mark.parametrize(("a", "b"), [("a", "b"), (7, 3)])
+def test_labelled_rates_and_sizes_are_read_by_name(a, b):
+    rates = pd.DataFrame([[0, 0.5], [0, 0]], index=[b, a], columns=[a, b])  # only b spreads it
+    run = si.simulate(rates, {a: 1, b: 10}, [0, 9], pd.Series({b: 5000, a: 20}), 0, 0)
+    assert run.infected.loc[9].to_dict() == pytest.approx({a: 1, b: 5000 / (1 + 499 / np.e**4.5)})
+
+
+def test_sizes_may_be_shares_of_one():
+    run = si.simulate(0.5, 1e-8, [0, 20], 1, 0, 0)
+    assert run.infected.loc[20, 0] == pytest.approx(1 / (1 + (1e8 - 1) * np.exp(-10)), rel=1e-5)

@@ -266,3 +266,11 @@ def test_bad_rows_are_explained(call, times, events, words):
 def test_bad_requests_are_explained(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_a_column_sorted_alone_is_refused():
+    times, flags = pd.Series([5, 1, 3, 8]), pd.Series([1, 0, 1, 0])
+    with pytest.raises(InputError, match="times and events.*different orders"):
+        survival.fit(times.sort_values(), flags)
+    with pytest.raises(InputError, match="times and groups.*different orders"):
+        survival.logrank(times, None, flags.sort_values())

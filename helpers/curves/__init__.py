@@ -47,10 +47,11 @@ class _Series:
     """Checked data and fixed parameters, and the rescaling that the search works in."""
 
     def __init__(self, x: ArrayLike, y: ArrayLike, model: str, fixed: Mapping[str, float]) -> None:
-        self.fixed = _parameters(model, fixed)
+        self.fixed = _parameters(model, fixed, "fixed")
         self.free = [name for name in _NAMES if name not in self.fixed]
+        given = {"x": x, "y": y}
         x, y = _checks.numbers(x, "x"), _checks.numbers(y, "y")
-        _checks.same_length(x=x, y=y)
+        _checks.paired(**given)
         needed, distinct = max(len(self.free) + 1, 2), len(np.unique(x))
         if distinct < needed:
             raise InputError(
@@ -106,13 +107,12 @@ class _Series:
         return {name: float(value) for name, value in values.items()} | self.fixed
 
 
-def _parameters(model: str, given: Mapping[str, float]) -> dict[str, float]:
+def _parameters(model: str, given: Mapping[str, float], argument: str) -> dict[str, float]:
     """Check parameter values, and add the T that the model implies."""
     _checks.one_of(model, _MODELS, "model")
     values = dict(_MODELS[model])
-    for name, value in given.items():
+    for name, number in _checks.named(given, argument).items():
         _checks.one_of(name, _NAMES, "parameter")
-        number = float(_checks.numbers([value], f"The value of {name}")[0])
         if values.setdefault(name, number) != number:
             raise InputError(f'The {model} has T = {values["T"]:g}. Use model="generalised".')
         if name in "BC" and number == 0:
@@ -188,7 +188,7 @@ class Fit:
         """Return the curve's cases a year at `x`, on the scale that the fit was given."""
         if self._found is None:
             return generalised(x, **self.params)
-        times = np.asarray(x, dtype=float)
+        times = _checks.floats(x, "x")
         return self._series.predict(self._found, times.ravel()).reshape(times.shape)[()]
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
@@ -254,7 +254,7 @@ class Fit:
         fitted = self.predict(series.x)
         residuals = series.y - fitted
         residuals = (residuals - residuals.mean()) * np.sqrt(len(fitted) / self._spare)
-        draws = fitted + np.random.default_rng(seed).choice(residuals, (refits, len(fitted)))
+        draws = fitted + _checks.generator(seed).choice(residuals, (refits, len(fitted)))
         batches = np.array_split(draws, min(refits, draws.size // 4000 + 1))
         found = (search(series.problem, series.scaled(batch), 1e-6) for batch in batches)
         curves = np.vstack([series.predict(batch, times) for batch in found])
@@ -264,7 +264,7 @@ class Fit:
     def _summary(self) -> str:
         text = (
             f"{self.model.capitalize()} curve, {len(self._series.x)} points: "
-            f"RSS {self.rss:.4f}, variance {self.variance:.4f}."
+            f"RSS {_figure(self.rss, 4)}, variance {_figure(self.variance, 4)}."
         )
         if self.limit:
             return f"{text} No finite optimum: the fit keeps improving towards {self.limit}."
@@ -274,27 +274,34 @@ class Fit:
         return text
 
     def __repr__(self) -> str:
-        table = "" if self.at_limit else "\n" + self.intervals().round(3).to_string()
+        table = "" if self.at_limit else "\n" + self.intervals().to_string(float_format=_figure)
         return self._summary() + table
 
     def _repr_html_(self) -> str:
-        table = "" if self.at_limit else self.intervals().round(3).to_html(border=0)
+        table = "" if self.at_limit else self.intervals().to_html(float_format=_figure, border=0)
         return f"<p>{escape(self._summary())}</p>{table}"
+
+
+def _figure(value: float, places: int = 3) -> str:
+    """Write a number to so many decimal places, or significant digits if it is tiny or huge."""
+    return f"{value:.{places}{'f' if 0.01 <= abs(value) < 1e12 else 'g'}}"
 
 
 def _describe(series: _Series, found: Found) -> tuple[str, float]:
     """Return a limiting curve in words, and the level that it ends at."""
     kind, params, first = found.kind[0], series.parameters(found), series.x[0]
-    start, end = series.predict(found, series.x[[0, -1]])[0]
+    levels = np.append(series.predict(found, series.x[[0, -1]]), params["A"])
+    start, end, A = np.where(np.abs(levels) < 1e-12 * series.spread, 0, levels).tolist()
     endless = float(np.sign(end - start) * np.inf) if end != start else float(end)
     since = f"(x - {first:g})" if first else "x"
     if kind == "line":
         slope = (end - start) / np.ptp(series.x)
         return f"the straight line {start:.4g} {slope:+.4g} {since}, with no plateau", endless
     if kind == "exponential":
-        A, B = params["A"], params["B"]
-        sign = "+" if start > A else "-"
-        words = f"the exponential {A:.4g} {sign} {abs(start - A):.4g} exp({B:.4g} {since})"
+        B = params["B"]
+        size = (end - A) * np.exp(-B * np.ptp(series.x)) if B > 0 else start - A
+        sign = "-" if np.signbit(size) else "+"
+        words = f"the exponential {A:.4g} {sign} {abs(size):.4g} exp({B:.4g} {since})"
         return (f"{words}, with no plateau", endless) if B > 0 else (f"{words}, with no start", A)
     words = {
         "step": f"a sudden step from {start:.4g} to {end:.4g}",
@@ -310,6 +317,12 @@ def _fit(model: str, series: _Series) -> Fit:
     found = search(series.problem, series.scaled(series.y))
     params, rss = series.parameters(found), found.rss.item() * series.spread**2
     if found.kind[0] == "finite":
+        if "M" in series.fixed and abs(params["A"] - series.y[0]) > 1e10 * series.spread:
+            raise InputError(
+                f"With M fixed at {params['M']:g}, the data lie so far along the curve's tail that "
+                f"A and C cancel. Give M on the scale of x ({series.x[0]:g} to {series.x[-1]:g}), "
+                "or leave it free."
+            )
         return Fit(model, params, rss, plateau(**params), None, _series=series, _found=found)
     limit, level = _describe(series, found)
     if found.kind[0] != "gompertz":
@@ -356,7 +369,7 @@ def evaluate(x: ArrayLike, y: ArrayLike, model: str, params: Mapping[str, float]
     Fit
         With the RSS, variance and intervals that those parameters imply.
     """
-    series, values = _Series(x, y, model, {}), _parameters(model, params)
+    series, values = _Series(x, y, model, {}), _parameters(model, params, "params")
     if missing := [name for name in _NAMES if name not in values]:
         raise InputError(f"params lacks {', '.join(missing)}. Give every parameter of the {model}.")
     values = {name: values[name] for name in _NAMES}

@@ -26,6 +26,8 @@ KINDS = ("line", "exponential", "step", "edge", "gompertz", "corner", "finite")
 _TIE = 1e-8
 _FAR = -2000.0
 _PART_WAY = np.array([0, -1, 1, -1.5, -2, 2, -3.5, 3.5, 6])  # Where on a step one point may sit.
+# Where two neighbours may sit on a steep slope: one at its foot, or one at its shoulder.
+_NEIGHBOURS = (-1.5, np.array([0, 1, 2, 3.5])), (np.array([-1, 0, 1, 2]), 3.5)
 _LOWEST = np.array([-1, -12, -np.inf, LOG_T_GOMPERTZ])
 _HIGHEST = np.array([1, 40, np.inf, 25])
 
@@ -56,12 +58,12 @@ class Problem:
 
     def stretch(self, shapes: Floats) -> Floats:
         """Return the factor 1 + T of each row; a fixed B must not move with T."""
-        return 1 + np.exp(shapes[:, [LOG_T]]) * (self.b is None)
+        return 1 + np.exp(shapes[:, LOG_T, None]) * (self.b is None)
 
     def z(self, shapes: Floats, u: Floats) -> Floats:
         """Return B (u - M), a row for each shape."""
-        slope = shapes[:, [SIGN]] * np.exp(shapes[:, [LOG_B]])
-        return (slope * u + shapes[:, [W]]) * self.stretch(shapes)
+        slope = shapes[:, SIGN, None] * np.exp(shapes[:, LOG_B, None])
+        return (slope * u + shapes[:, W, None]) * self.stretch(shapes)
 
     @property
     def has_level(self) -> bool:
@@ -81,7 +83,7 @@ class Found(NamedTuple):
 
     def predict(self, problem: Problem, u: Floats) -> Floats:
         """Evaluate each series' curve at `u`."""
-        log_g = log_shape(problem.z(self.shapes, u), self.shapes[:, [LOG_T]])
+        log_g = log_shape(problem.z(self.shapes, u), self.shapes[:, LOG_T, None])
         return self.level + self.height * _column(problem, self.shapes, log_g - self.anchor)
 
 
@@ -90,7 +92,7 @@ def _anchor(problem: Problem, shapes: Floats, log_g: Floats) -> Floats:
     peak = log_g.max(axis=1, keepdims=True)
     if problem.c is not None:
         return 0 * peak
-    return peak * (shapes[:, [SIGN]] < 0) if problem.zero_plateau else peak
+    return peak * (shapes[:, SIGN, None] < 0) if problem.zero_plateau else peak
 
 
 def _too_deep(shapes: Floats, anchor: Floats) -> NDArray[np.bool_]:
@@ -102,7 +104,7 @@ def _column(problem: Problem, shapes: Floats, log_g: Floats) -> Floats:
     """Return the regression column that a scaled log shape stands for."""
     log_g = np.minimum(log_g, 300)
     if problem.zero_plateau:
-        return np.where(shapes[:, [SIGN]] > 0, np.expm1(log_g), np.exp(log_g))
+        return np.where(shapes[:, SIGN, None] > 0, np.expm1(log_g), np.exp(log_g))
     return np.exp(log_g) if problem.zero_a else np.expm1(log_g)
 
 
@@ -127,7 +129,7 @@ def _regress(problem: Problem, column: Floats, y: Floats) -> tuple[Floats, Float
 
 def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tuple[Floats, ...]:
     """Return each row's RSS, and the two sides of its Gauss-Newton equations."""
-    z, log_t = problem.z(shapes, problem.u), shapes[:, [LOG_T]]
+    z, log_t = problem.z(shapes, problem.u), shapes[:, LOG_T, None]
     log_g, stretch = log_shape(z, log_t), problem.stretch(shapes)
     anchor = _anchor(problem, shapes, log_g)
     scaled = log_g - anchor
@@ -135,7 +137,7 @@ def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tup
     height, residuals = _regress(problem, column, y)
 
     slope = log_slope(z, log_t)
-    slopes = [slope * (z - shapes[:, [W]] * stretch), slope * stretch]
+    slopes = [slope * (z - shapes[:, W, None] * stretch), slope * stretch]
     if problem.log_t is None:
         slopes.append(slope * (z * (1 - 1 / stretch) - 1) - log_g)
     jacobian = _centre(problem, np.stack(slopes, axis=1) * (height * np.exp(scaled))[:, None])
@@ -169,7 +171,7 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
     """
     size, owner = free.shape[1], np.arange(len(shapes)) % len(y)
     rss, gradient, curvature = _linearise(problem, shapes, free, y[owner])
-    damping = np.full(len(shapes), 1e-4)
+    damping = np.full(len(shapes), 1e-6)
     rows = np.flatnonzero(free.any(axis=1) & np.isfinite(rss))
     for turn in range(200):
         if not rows.size:
@@ -178,19 +180,25 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         ridge = damping[rows, None] * (np.einsum("rii->ri", h) + before[:, None] + 1e-30)
         step = np.linalg.solve(h + ridge[..., None] * np.eye(size), g[..., None])[..., 0]
         reach = np.ones_like(step)
+        reach[:, 0] = np.where(step[:, 0] > 0, 2, 0.7)
         reach[:, 1] = 2 + np.abs(start[:, W])
         step /= np.maximum(1, (np.abs(step) / reach).max(axis=1, keepdims=True))
         expected = _dot(step, 2 * g - _dot(h, step[:, None]))
 
-        start[:, 1 : 1 + size] += step
+        # Step in b, not in log b: a steep curve's valley is straight in b and w, so none crawls.
+        ratio = 1 + step[:, 0]
+        start[:, LOG_B] += np.log(ratio)
+        start[:, W : 1 + size] += step[:, 1:]
         trial = np.minimum(np.maximum(start, _LOWEST), _HIGHEST)
-        after, g, h = _linearise(problem, trial, free[rows], y[owner[rows]])
+        after, new_g, h = _linearise(problem, trial, free[rows], y[owner[rows]])
         gain = before - after
-        h = _corrected(h, step, gradient[rows] - g, near=gain < 0.01 * before)
+        step[:, 0] /= ratio  # Both are now relative to the new b.
+        g[:, 0] *= ratio
+        h = _corrected(h, step, g - new_g, near=gain < 0.01 * before)
         better = gain > 0
         moved = rows[better]
         shapes[moved], rss[moved] = trial[better], after[better]
-        gradient[moved], curvature[moved] = g[better], h[better]
+        gradient[moved], curvature[moved] = new_g[better], h[better]
         easing = np.where(gain > 0.6 * expected, 0.1, np.where(gain > 0.2 * expected, 1, 10))
         damping[rows] = np.maximum(damping[rows] * np.where(better, easing, 30), 1e-13)
 
@@ -235,6 +243,12 @@ def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, b
         for kind, skew in skews:
             for band in bands:
                 yield kind, sweep(sign, band, skew), (free_b, free_m, free_t and kind == "finite")
+        if free_b and free_m:
+            # Nearly a step. Two neighbours start on the slope, since a flat tail gives no gradient.
+            for low, high in _NEIGHBOURS:
+                b = (high - low) / np.diff(points)[:, None]
+                w = (low + high) / 2 - sign * b * places[len(points) :, None]
+                yield "finite", _grid(sign, b, w, log_t), (True, True, free_t)
         if free_b:
             # A step on an end point could have any height, unless its far side is held fixed.
             ends = [0, len(points) - 1]
@@ -281,7 +295,7 @@ def search(problem: Problem, series: Floats, tolerance: float = 1e-13) -> Found:
     free = free if problem.log_t is None else free[:, :2]
     rss = _polish(problem, shapes, free, y, tolerance)
 
-    log_g = log_shape(problem.z(shapes, problem.u), shapes[:, [LOG_T]])
+    log_g = log_shape(problem.z(shapes, problem.u), shapes[:, LOG_T, None])
     anchor = _anchor(problem, shapes, log_g)
     rank = np.repeat([KINDS.index(kind) for kind in kinds], len(y))
     handicapped = rss * (1 + _TIE * rank) + 1e-18 * rank * _dot(y, y).min()

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from helpers import InputError
-from helpers._checks import Floats
+from helpers._checks import Floats, floats
 from helpers.curves._search import LOG_T_GOMPERTZ, log_shape, log_slope
 
 
@@ -38,7 +38,7 @@ def generalised(x: ArrayLike, A: float, B: float, C: float, M: float, T: float) 
     ndarray
         Cases a year, at each `x`.
     """
-    return A + C * np.exp(log_shape(B * (np.asarray(x, dtype=float) - M), log_of(T)))
+    return A + C * np.exp(log_shape(B * (floats(x, "x") - M), log_of(T)))
 
 
 def logistic(x: ArrayLike, A: float, B: float, C: float, M: float) -> Floats:
@@ -53,7 +53,7 @@ def gompertz(x: ArrayLike, A: float, B: float, C: float, M: float) -> Floats:
 
 def growth_rate(x: ArrayLike, A: float, B: float, C: float, M: float, T: float) -> Floats:
     """The slope of `generalised` at `x`, in cases a year, per year."""
-    z, log_t = B * (np.asarray(x, dtype=float) - M), log_of(T)
+    z, log_t = B * (floats(x, "x") - M), log_of(T)
     return B * C * np.exp(log_shape(z, log_t)) * log_slope(z, log_t)
 
 

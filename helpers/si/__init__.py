@@ -104,8 +104,9 @@ def simulate(
     ----------
     rates
         A square matrix, or one number for one group. ``rates[i][j]`` is the infections a year
-        that one infected person in group j causes in a wholly susceptible group i. For rates
-        that change, a dict by the first year of each period: with ``{2000: a, 2006: b}``,
+        that one infected person in group j causes in a wholly susceptible group i. A DataFrame
+        labelled with the groups' names is read by those names. For rates that change, give
+        a dict by the first year of each period: with ``{2000: a, 2006: b}``,
         ``b`` drives the step from the row for 2005 to the row for 2006, and all later ones.
     infected
         People infected in each group at ``years[0]``. A dict or Series names the groups.
@@ -126,7 +127,7 @@ def simulate(
     population = _input.population(at_risk, growth, mortality, groups)
     state = population.start(_input.infected(infected, population, groups)[None])
     times = _input.years(years)
-    periods = _input.periods(rates, len(groups), times[0])
+    periods = _input.periods(rates, groups, times[0])
 
     # Stop and restart where the rates jump, so that the solver never steps across a jump.
     states = {times[0]: state}
@@ -291,7 +292,7 @@ def fit(
     population = _input.population(at_risk, growth, mortality, groups)
     start = None if infected is None else _input.infected(infected, population, groups)
     places = _input.places(contacts, groups)
-    held = _input.fixed(fixed or {}, list(places))
+    held = _input.fixed({} if fixed is None else fixed, list(places))
     free = [name for name in places if name not in held]
     shape = (len(groups), len(groups))
     problem = Problem(

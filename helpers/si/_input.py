@@ -26,7 +26,7 @@ def _not_negative(values: Any, name: str) -> Floats:
 def _named(values: Any) -> bool:
     """Tell a dict or labelled Series from a Series that only has row numbers."""
     if isinstance(values, pd.Series):
-        return not pd.api.types.is_numeric_dtype(values.index)
+        return list(values.index) != list(range(len(values)))
     return isinstance(values, Mapping)
 
 
@@ -35,7 +35,7 @@ def group_names(infected: Any, at_risk: Any) -> list[Hashable]:
     for values in (infected, at_risk):
         if _named(values):
             return list(values.keys())
-    return list(range(len(_listed(infected))))
+    return list(range(len(_checks.numbers(_listed(infected), "infected"))))
 
 
 def per_group(values: Any, name: str, groups: Sequence[Hashable], shared: bool = False) -> Floats:
@@ -106,12 +106,15 @@ def whole_years(values: Any) -> NDArray[np.int_]:
     return times.astype(int)
 
 
-def matrix(rates: Any, size: int | None = None) -> Floats:
-    """Return `rates` as a square matrix, with `size` rows if that is given."""
+def matrix(rates: Any, groups: Sequence[Hashable] = ()) -> Floats:
+    """Return `rates` as a square matrix, in the order of `groups` if those are given."""
     if isinstance(rates, Mapping):
         raise InputError("rates must be one matrix here, not a dict. Choose one period's rates.")
+    if isinstance(rates, pd.DataFrame) and set(rates.index) == set(rates.columns):
+        order = list(groups if set(groups) == set(rates.index) else rates.index)
+        rates = rates.loc[order, order]
     cells = np.atleast_2d(np.asarray(rates, dtype=object))
-    size = size or len(cells)
+    size = len(groups) or len(cells)
     if cells.shape != (size, size):
         raise InputError(
             f"rates has shape {cells.shape}, but must be {size} x {size}. "
@@ -120,14 +123,14 @@ def matrix(rates: Any, size: int | None = None) -> Floats:
     return _not_negative(cells.ravel(), "rates").reshape(size, size)
 
 
-def periods(rates: Any, size: int, start: float) -> dict[float, Floats]:
+def periods(rates: Any, groups: Sequence[Hashable], start: float) -> dict[float, Floats]:
     """Return each matrix by the time it takes over: the end of the year before its first year."""
     if not isinstance(rates, Mapping):
-        return {start: matrix(rates, size)}
+        return {start: matrix(rates, groups)}
     firsts = _checks.numbers(list(rates), "The first years of the periods in rates")
     if not len(firsts) or firsts.min() > start + 1:
         raise InputError(f"rates has no period that covers {start + 1:g}. Add one, or start later.")
-    matrices = [matrix(each, size) for each in rates.values()]
+    matrices = [matrix(each, groups) for each in rates.values()]
     return {firsts[k] - 1: matrices[k] for k in np.argsort(firsts)}
 
 
@@ -172,9 +175,11 @@ def places(contacts: Any, groups: Sequence[Hashable]) -> dict[str, Floats]:
 
 def fixed(rates: Mapping[str, float], names: Sequence[str]) -> dict[str, float]:
     """Check the rates that a fit is to hold."""
-    for name in rates:
+    held = _checks.named(rates, "fixed")
+    for name in held:
         _checks.one_of(name, names, "rate")
-    return dict(zip(rates, _not_negative(list(rates.values()), "fixed").tolist(), strict=True))
+    _not_negative(list(held.values()), "fixed")
+    return held
 
 
 def require_fittable(problem: Problem, groups: Sequence[Hashable]) -> None:

@@ -52,8 +52,9 @@ class Population:
             if fastest * span > 100
             else {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
         )
+        atol = min(1e-9, 1e-14 * self.at_risk.sum())  # sizes may be shares, not people
         solved = solve_ivp(
-            slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=1e-9, **options
+            slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=atol, **options
         )
         if not solved.success:
             raise InputError("The equations could not be solved. Use fewer years or lower rates.")

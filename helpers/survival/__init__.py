@@ -330,7 +330,7 @@ def logrank(times: ArrayLike, events: ArrayLike | None, groups: ArrayLike) -> Lo
     """
     t, died = _cohort.checked(times, events)
     _cohort.need_deaths(died)
-    members = _cohort.two_groups(groups, t)
+    members = _cohort.two_groups(groups, times)
     samples = [stats.CensoredData.right_censored(t[rows], ~died[rows]) for rows in members.values()]
     with np.errstate(invalid="ignore", divide="ignore"):
         test = stats.logrank(*samples)

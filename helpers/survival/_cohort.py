@@ -31,7 +31,7 @@ def checked(times: ArrayLike, events: ArrayLike | None) -> tuple[Floats, Flags]:
         codes = _checks.numbers(events, "events")
     except InputError as error:
         raise InputError(f"{error} {_CODING}") from None
-    _checks.same_length(times=t, events=codes)
+    _checks.paired(times=times, events=events)
     died = codes == 1
     other = ~died & (codes != 0)
     if other.any():
@@ -70,13 +70,13 @@ def need_fittable(t: Floats, died: Flags) -> None:
         )
 
 
-def two_groups(groups: ArrayLike, t: Floats) -> dict[object, Flags]:
+def two_groups(groups: ArrayLike, times: ArrayLike) -> dict[object, Flags]:
     """Return the rows of each of two groups, by label."""
     labels = np.asarray(groups, dtype=object)
     if labels.ndim != 1:
         raise InputError("groups must be one list, with a label for each person.")
     codes, names = pd.factorize(labels, sort=True)
-    _checks.same_length(times=t, groups=codes)
+    _checks.paired(times=times, groups=groups)
     if codes.min() < 0:
         raise InputError(f"groups has {_count(codes < 0, 'missing')}. Label or drop those rows.")
     if len(names) != 2:
@@ -88,11 +88,8 @@ def two_groups(groups: ArrayLike, t: Floats) -> dict[object, Flags]:
 
 
 def reading_times(t: ArrayLike) -> Floats:
-    """Check the time or times at which to read off a curve."""
-    array = _checks.numbers(np.atleast_1d(t), "t")
-    if np.any(array < 0):
-        raise InputError("t cannot be negative. Measure time forwards from the start, t = 0.")
-    return array
+    """Check one time, or one list of times, and return a list."""
+    return _checks.numbers(np.atleast_1d(_checks.times(t)), "t")
 
 
 def shaped_like(t: ArrayLike, values: Floats) -> Floats | float:
