@@ -153,9 +153,10 @@ def test_no_scipy_start_does_better_and_scale_and_order_do_not_matter(seed):
         ("55 25 50 64 69 38 39 40 47 50 64 101 28", 5.647, 9.113),
         ("398 161 33 29 38 25 23 39 35 36 33 23 31 20 22 37 28 41 21 18 23", 3.700, 0.780),
         ("7 7 3 3 8 7 9 7 17 10 8 12 16 26 10 8 8 22 21 10 10 9 22 7 15 11", -4.304, 7.493),
+        ("6 2 6 5 2 6 2 0 1 9 4 3 3 6 4 3 3 6 8 5 7 14 9 12", -2.152, 20.257),
     ],
 )
-def test_steep_gompertz_that_barely_beats_a_step_is_found(counts, B, M):
+def test_steep_gompertz_that_barely_beats_a_rival_is_found(counts, B, M):
     # Simulated counts. B and M are from a dense grid and SciPy's polish.
     y = np.array(counts.split(), dtype=float)
     fit = curves.fit(range(len(y)), y, "gompertz")

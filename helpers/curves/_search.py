@@ -187,6 +187,9 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
 
         # Step in b, not in log b: a steep curve's valley is straight in b and w, so none crawls.
         ratio = 1 + step[:, 0]
+        # In the Gompertz's lower tail the valley keeps b exp(-w) level instead: bend with it.
+        tail = (start[:, LOG_T] == LOG_T_GOMPERTZ) & (np.exp(start[:, LOG_B]) < -start[:, W])
+        start[:, W] += (np.log(ratio) - step[:, 0]) * (tail & (free[rows, 1] > 0))
         start[:, LOG_B] += np.log(ratio)
         start[:, W : 1 + size] += step[:, 1:]
         trial = np.minimum(np.maximum(start, _LOWEST), _HIGHEST)
@@ -233,7 +236,8 @@ def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, b
         beyond = b + np.array([0.3, 0.7, 1.2, 2, 3, 4.5])
         return _grid(sign, b, np.hstack([inside, beyond, -beyond]), log_t)
 
-    bands = [0.1 * 1.6 ** np.arange(7), 3.01 * 1.5 ** np.arange(3), 10 * 1.6 ** np.arange(4)]
+    bands = [0.1 * 1.6 ** np.arange(7), 3.01 * 1.5 ** np.arange(3)]
+    bands += np.split(10 * 1.6 ** np.arange(4), 2)  # Noisy counts can have two steep optima.
     if problem.b is not None:
         bands = [np.array([problem.b])]
     skews = [("finite", log_t)]
