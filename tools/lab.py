@@ -17,7 +17,13 @@ NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
 _ALL_CELLS = {"notebook-extension/tracker": {"windowingMode": "none"}}
-_PANEL = "window.jupyterapp.shell.currentWidget"
+
+# JavaScript: the open notebook's session, and two states of the page to wait for.
+SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+OPENED = f"""{SESSION}?.session?.kernel?.connectionStatus === 'connected'
+    && !document.querySelector('#jupyterlab-splash')"""
+DRAWN = """!document.querySelector('.jp-Notebook').innerText.includes('Loading widget')
+    && [...document.querySelectorAll('.explorer-picture')].every(image => image.naturalWidth)"""
 
 
 def chromium() -> str | None:
@@ -35,21 +41,20 @@ class Lab:
     token: str
     browser: Any
 
+    def address(self, name: str) -> str:
+        """Return the address that opens a notebook, alone in a new workspace."""
+        return f"{self.url}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={self.token}"
+
     @contextmanager
     def open(self, name: str) -> Iterator[Any]:
         """Open a notebook, with a new kernel, on a 1366 x 768 screen. Yield the page."""
         page = self.browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(120_000)
-        workspace = secrets.token_hex(4)
-        page.goto(f"{self.url}lab/workspaces/{workspace}/tree/{name}?token={self.token}")
+        page.goto(self.address(name))
         try:
-            page.wait_for_function(
-                f"window.jupyterapp && {_PANEL}?.sessionContext?.session?.kernel"
-                "?.connectionStatus === 'connected'"
-            )
-            page.wait_for_selector("#jupyterlab-splash", state="detached")
+            page.wait_for_function(OPENED)
             yield page
-            page.evaluate(f"{_PANEL}.sessionContext.shutdown()")
+            page.evaluate(f"{SESSION}.shutdown()")
         finally:
             page.close()
 
@@ -63,17 +68,15 @@ def command(page: Any, name: str, **arguments: object) -> None:
 def run_all(page: Any) -> None:
     """Run every cell, and wait until each explorer has its picture."""
     command(page, "notebook:run-all-cells")
-    page.wait_for_function(
-        """() => !document.querySelector('.jp-Notebook').innerText.includes('Loading widget')
-          && [...document.querySelectorAll('.explorer-picture')].every(i => i.naturalWidth)"""
-    )
+    page.wait_for_function(DRAWN)
 
 
 @contextmanager
-def serve(scratch: Path, *, all_cells: bool = True) -> Iterator[Lab]:
+def serve(scratch: Path, *, all_cells: bool = True, devtools_port: int = 0) -> Iterator[Lab]:
     """Start JupyterLab and Chromium, keeping all their files under `scratch`.
 
     With `all_cells`, cells off the screen are laid out too, so that their text can be inspected.
+    With a `devtools_port`, the browser also takes DevTools commands on that loopback port.
     """
     from playwright.sync_api import sync_playwright
 
@@ -109,7 +112,8 @@ def serve(scratch: Path, *, all_cells: bool = True) -> Iterator[Lab]:
             time.sleep(0.2)
         url = json.loads(next(runtime.glob("jpserver-*.json")).read_text())["url"]
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=chromium(), args=_QUIET)
+            port = [f"--remote-debugging-port={devtools_port}"] if devtools_port else []
+            browser = playwright.chromium.launch(executable_path=chromium(), args=_QUIET + port)
             yield Lab(folder, url, token, browser)
             browser.close()
     finally:
