@@ -137,17 +137,18 @@ def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tup
     height, residuals = _regress(problem, column, y)
 
     slope = log_slope(z, log_t)
-    slopes = [slope * (z - shapes[:, W, None] * stretch), slope * stretch]
+    jacobian = np.empty((*free.shape, z.shape[1]))
+    jacobian[:, 1] = slope * stretch
+    jacobian[:, 0] = slope * (z - shapes[:, W, None] * stretch)
     if problem.log_t is None:
-        slopes.append(slope * (z * (1 - 1 / stretch) - 1) - log_g)
-    jacobian = _centre(problem, np.stack(slopes, axis=1) * (height * np.exp(scaled))[:, None])
+        jacobian[:, 2] = slope * (z * (1 - 1 / stretch) - 1) - log_g
+    jacobian = _centre(problem, jacobian * np.exp(scaled)[:, None]) * (height * free)[..., None]
     if problem.c is None:  # Take out what a change of height would absorb.
-        along = _dot(jacobian, column[:, None]) / (_dot(column, column) + 1e-200)[:, None]
-        jacobian -= along[..., None] * column[:, None]
-    jacobian *= free[..., None]
-    curvature = np.einsum("rin,rjn->rij", jacobian, jacobian)
-    rss = np.where(_too_deep(shapes, anchor), np.inf, _dot(residuals, residuals))
-    return rss, _dot(jacobian, residuals[:, None]), curvature
+        unit = column / (_dot(column, column) + 1e-200)[:, None]
+        jacobian -= jacobian @ unit[..., None] * column[:, None]
+    rss = _dot(residuals, residuals)
+    rss[_too_deep(shapes, anchor)] = np.inf
+    return rss, (jacobian @ residuals[..., None])[..., 0], jacobian @ jacobian.swapaxes(1, 2)
 
 
 def _corrected(h: Floats, step: Floats, change: Floats, near: NDArray[np.bool_]) -> Floats:
@@ -167,11 +168,12 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
     """Move the rows of `shapes` downhill, in place, and return their RSS.
 
     The rows cycle through the series in `y`. A row stops when it no longer gains, when it has
-    joined the best row for its series, or when it gains too slowly ever to catch that row.
+    joined a better row for its series, or when it gains too slowly ever to catch the best.
     """
     size, owner = free.shape[1], np.arange(len(shapes)) % len(y)
+    family = owner[:, None] + np.arange(0, len(shapes), len(y))  # The rows of each row's series.
     rss, gradient, curvature = _linearise(problem, shapes, free, y[owner])
-    damping = np.full(len(shapes), 1e-6)
+    damping, trust = np.full(len(shapes), 1e-6), np.ones(len(shapes))
     rows = np.flatnonzero(free.any(axis=1) & np.isfinite(rss))
     for turn in range(200):
         if not rows.size:
@@ -182,7 +184,8 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         reach = np.ones_like(step)
         reach[:, 0] = np.where(step[:, 0] > 0, 2, 0.7)
         reach[:, 1] = 2 + np.abs(start[:, W])
-        step /= np.maximum(1, (np.abs(step) / reach).max(axis=1, keepdims=True))
+        length, allowed = (np.abs(step) / reach).max(axis=1), trust[rows]
+        step /= np.maximum(1, length / allowed)[:, None]
         expected = _dot(step, 2 * g - _dot(h, step[:, None]))
 
         # Step in b, not in log b: a steep curve's valley is straight in b and w, so none crawls.
@@ -204,12 +207,15 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         gradient[moved], curvature[moved] = new_g[better], h[better]
         easing = np.where(gain > 0.6 * expected, 0.1, np.where(gain > 0.2 * expected, 1, 10))
         damping[rows] = np.maximum(damping[rows] * np.where(better, easing, 30), 1e-13)
+        # Slight damping takes many turns to bite, so a failed step also caps the next one.
+        trust[rows] = np.where(better, np.minimum(2 * allowed, 1), np.minimum(length, allowed) / 3)
 
-        leader = (rss.reshape(-1, len(y)).argmin(axis=0) * len(y))[owner[rows]] + owner[rows]
-        behind = rss[rows] - rss[leader]
-        alone = (behind == 0) | (np.abs(shapes[rows] - shapes[leader]).max(axis=1) > 0.05)
-        worthwhile = tolerance * before + 1e-28 + (turn > 1) * behind / 100
-        rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0) & alone]
+        rivals = family[rows]
+        lead = rss[rows, None] - rss[rivals]
+        close = np.abs(shapes[rows, None] - shapes[rivals]).max(axis=2) <= 0.05
+        joined = (close & (lead > 0)).any(axis=1)
+        worthwhile = tolerance * before + 1e-28 + (turn > 1) * lead.max(axis=1) / 100
+        rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0) & ~joined]
     return rss
 
 
