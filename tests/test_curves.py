@@ -154,6 +154,7 @@ def test_no_scipy_start_does_better_and_scale_and_order_do_not_matter(seed):
         ("398 161 33 29 38 25 23 39 35 36 33 23 31 20 22 37 28 41 21 18 23", 3.700, 0.780),
         ("7 7 3 3 8 7 9 7 17 10 8 12 16 26 10 8 8 22 21 10 10 9 22 7 15 11", -4.304, 7.493),
         ("6 2 6 5 2 6 2 0 1 9 4 3 3 6 4 3 3 6 8 5 7 14 9 12", -2.152, 20.257),
+        ("3 2 8 2 2 3 3 2 1 1 8 3 4 4 1 9 4 17 4 7 9 19 14 12 8", -4.767, 16.526),
     ],
 )
 def test_steep_gompertz_that_barely_beats_a_rival_is_found(counts, B, M):
