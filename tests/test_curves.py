@@ -239,7 +239,7 @@ def test_band_equals_a_loop_of_refits_with_none_dropped():
     refits = [curves.fit(X, draw) for draw in draws]
     assert any(refit.at_limit for refit in refits)
     expected = np.quantile([refit.predict([5, 16]) for refit in refits], [0.5, 0.1, 0.9], axis=0)
-    assert_allclose(fit.band([5, 16], 0.8, refits=60, seed=3), expected.T, rtol=2e-3)
+    assert_allclose(fit.band([5, 16], 0.8, refits=60, seed=3), expected.T, rtol=1e-6)
 
 
 def test_band_matches_the_delta_method_when_noise_is_small():

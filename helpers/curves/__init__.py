@@ -256,7 +256,7 @@ class Fit:
         residuals = (residuals - residuals.mean()) * np.sqrt(len(fitted) / self._spare)
         draws = fitted + _checks.generator(seed).choice(residuals, (refits, len(fitted)))
         batches = np.array_split(draws, min(refits, draws.size // 4000 + 1))
-        found = (search(series.problem, series.scaled(batch), 1e-6) for batch in batches)
+        found = (search(series.problem, series.scaled(batch)) for batch in batches)
         curves = np.vstack([series.predict(batch, times) for batch in found])
         cuts = np.quantile(curves, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
         return pd.DataFrame(cuts.T, index=np.atleast_1d(x), columns=["median", "lower", "upper"])
