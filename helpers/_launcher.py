@@ -8,6 +8,9 @@ from pathlib import Path
 from helpers import _HOME
 
 _PRIVATE = ("my_data", "my_results", "__pycache__")
+# Settings for a JupyterLab that we start. They stop the browser tab's icon from changing to "busy"
+# and back at every move of a slider, which flickers and delays the picture.
+LAB_SETTINGS = Path(__file__).resolve().parent / "_lab"
 
 
 def copy_notebooks(folder: Path) -> None:
@@ -57,4 +60,6 @@ def main(arguments: list[str] | None = None) -> None:
         from jupyterlab.labapp import main as open_lab
 
         os.chdir(folder)
+        paths = os.environ.get("JUPYTER_CONFIG_PATH"), str(LAB_SETTINGS)
+        os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, paths))
         open_lab(["--LabApp.default_url=/lab/tree/00_start_here.ipynb", *for_lab])

@@ -1,5 +1,6 @@
 """start.py, with the installer replaced by a recorder, and the `hiv-notebooks` command."""
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -64,3 +65,18 @@ def test_launcher_explains_a_folder_it_cannot_use(tmp_path, capsys):
     with pytest.raises(SystemExit) as stop:
         _launcher.main([str(tmp_path / "file"), "--copy-only"])
     assert stop.value.code == 1 and "Name another folder" in capsys.readouterr().err
+
+
+def test_both_launchers_add_the_lab_settings_after_the_readers_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(start, "set_up", lambda *_: tmp_path / "python")
+    for name in "os.execv", "subprocess.call", "signal.signal", "jupyterlab.labapp.main":
+        monkeypatch.setattr(name, lambda *_: 0)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.environ["PATH"])
+    for launch in lambda: start.main([]), lambda: _launcher.main([str(tmp_path)]):
+        monkeypatch.setenv("JUPYTER_CONFIG_PATH", "mine")
+        launch()
+        mine, ours = os.environ["JUPYTER_CONFIG_PATH"].split(os.pathsep)
+        assert (
+            mine == "mine" and "faviconbusy" in Path(ours, "labconfig/page_config.json").read_text()
+        )

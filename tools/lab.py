@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from helpers._launcher import LAB_SETTINGS
+
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _NO_NEWS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
@@ -89,6 +91,7 @@ def serve(scratch: Path, *, all_cells: bool = True, devtools_port: int = 0) -> I
     env = {key: value for key, value in os.environ.items() if key != "HIV_NOTEBOOKS_BATCH"} | {
         "JUPYTER_RUNTIME_DIR": str(runtime),
         "JUPYTER_CONFIG_DIR": str(scratch / "config"),
+        "JUPYTER_CONFIG_PATH": str(LAB_SETTINGS),
         "JUPYTER_DATA_DIR": str(scratch / "data"),
         "JUPYTERLAB_SETTINGS_DIR": str(scratch / "settings"),
         "JUPYTERLAB_WORKSPACES_DIR": str(scratch / "workspaces"),

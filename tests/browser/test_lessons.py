@@ -84,6 +84,17 @@ def test_the_picture_follows_a_drag_before_the_mouse_is_released(lab):
         assert picture.evaluate(PIXELS) != start
 
 
+def test_the_tabs_icon_keeps_still_while_the_kernel_works(lab):
+    with lab.open("00_start_here.ipynb") as page:
+        page.evaluate(
+            """() => { window.swaps = 0; const watch = new MutationObserver(() => window.swaps++)
+            for (const icon of document.querySelectorAll('link.favicon'))
+                watch.observe(icon, {attributes: true}) }"""
+        )
+        run_all(page)
+        assert page.locator("link.favicon").count() and page.evaluate("window.swaps") == 0
+
+
 def test_a_typed_claim_gets_its_verdict_and_a_bad_one_a_sentence(lab):
     with lab.open("06_check_a_paper.ipynb") as page:
         run_all(page)
