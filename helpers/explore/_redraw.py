@@ -12,7 +12,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from helpers import plots
 
@@ -111,8 +110,6 @@ class Stage:
 
     def jpeg(self) -> bytes:
         """Return the last picture. At this quality it looks like a PNG, and encodes 5x faster."""
-        buffer, size = io.BytesIO(), self._canvas.get_width_height()
-        # The figure is opaque, so its pixels can be encoded where they lie, with no copy.
-        pixels = Image.frombuffer("RGBX", size, self._canvas.buffer_rgba(), "raw", "RGBX", 0, 1)
-        pixels.save(buffer, "jpeg", quality=95, subsampling=0)
+        buffer = io.BytesIO()
+        plots._pixels(self.fig).save(buffer, "jpeg", quality=95, subsampling=0)
         return buffer.getvalue()
