@@ -46,7 +46,10 @@ def lag(tab: Tab, key: str) -> float:
 
 def compare(*tabs: Tab) -> Iterator[list[float]]:
     """Yield each explorer's median lag in each tab. They take turns, so drift hits both."""
-    for index in range(tabs[0].evaluate(f"{_BOXES}.length")):
+    counts = [tab.evaluate(f"{_BOXES}.length") for tab in tabs]
+    if len(set(counts)) > 1:
+        raise RuntimeError(f"The pages hold different numbers of explorers: {counts}.")
+    for index in range(counts[0]):
         for tab in tabs:
             tab.evaluate(f"window.box = {_BOXES}[{index}]; {_FOCUS}")
             time.sleep(1)
