@@ -79,7 +79,7 @@ def main(arguments: list[str]) -> int:
         )
     if not named:
         print("Opening JupyterLab. To stop it, press Ctrl+C twice in this window.", flush=True)
-        settings = os.environ.get("JUPYTER_CONFIG_PATH"), str(ROOT / "helpers" / "_lab")
+        settings = os.environ.get("JUPYTER_CONFIG_PATH"), str(ROOT / "hiv_notebooks" / "_lab")
         os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, settings))
     line = [str(python), *command, *arguments[named:]]
     os.chdir(ROOT)

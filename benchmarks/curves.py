@@ -9,8 +9,9 @@ from lmfit import Model
 from scipy import optimize
 
 from benchmarks.timing import Row, best_time, in_turns
-from helpers import curves, datasets
+from helpers import curves
 from helpers._checks import Floats
+from hiv_notebooks import datasets
 
 
 def logistic(x: Floats, A: float, B: float, C: float, M: float) -> Floats:

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from helpers import datasets, forecast
+from helpers import forecast
+from hiv_notebooks import datasets
 
 START = 5
 OURS, BASELINE, GAP = "damped trend", "random walk", "curve gap"

@@ -7,8 +7,8 @@ import ipywidgets
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 
-from helpers import explore, plots
-from helpers.explore import _redraw
+from hiv_notebooks import explore, plots
+from hiv_notebooks.explore import _redraw
 
 
 def plain(

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.timing import Row, best_time
-from helpers import claims, datasets, si
+from helpers import si
+from hiv_notebooks import claims, datasets
 
 ROUTES = ["heterosexual", "bisexual", "homosexual"]
 PERIODS = [(1987, 1993), (1994, 1999), (2000, 2005), (2006, 2012)]

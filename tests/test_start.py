@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import start
-from helpers import _launcher
+from hiv_notebooks import _launcher
 
 NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from helpers._launcher import LAB_SETTINGS
+from hiv_notebooks._launcher import LAB_SETTINGS
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

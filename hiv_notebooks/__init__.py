@@ -1,0 +1,3 @@
+"""The course's machinery. Import a part by name: ``from hiv_notebooks import plots``."""
+
+__all__ = ["claims", "datasets", "exercises", "explore", "files", "own_data", "plots"]

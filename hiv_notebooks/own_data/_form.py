@@ -1,0 +1,302 @@
+"""The form behind `own_data`: take a file, show how it was read, ask, report and save."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import pandas as pd
+
+from helpers import InputError
+from hiv_notebooks import _display, _output, plots
+from hiv_notebooks.files import _sheets
+from hiv_notebooks.files._reading import Choice, Question, Reading
+from hiv_notebooks.own_data._reports import Report
+
+DATA, RESULTS = Path("my_data"), Path("my_results")
+_PLAIN = "tex2jax_ignore mathjax_ignore"  # a $ in a file is a dollar, not mathematics
+_CELL = "padding:1px 8px;white-space:nowrap;max-width:22em;overflow:hidden;text-overflow:ellipsis"
+_WRAP = {"flex_flow": "row wrap"}
+
+
+class Example(NamedTuple):
+    """A shipped file, with the answers and settings that it opens on."""
+
+    path: Path
+    about: str
+    answers: dict[str, Any]
+    settings: dict[str, Any]
+
+
+def _block(html: str) -> str:
+    style = "line-height:1.45;max-width:860px;overflow-wrap:anywhere"
+    return f'<div class="{_PLAIN}" style="{style}">{html}</div>' if html else ""
+
+
+def _bullets(sentences: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f'<ul style="margin:6px 0">{items}</ul>' if items else ""
+
+
+def _table(title: str, head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    def line(tag: str, cells: Iterable[object]) -> str:
+        style = f"{_CELL};text-align:right;border-bottom:1px solid #8884"
+        return "".join(f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells)
+
+    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    return (
+        '<div style="display:inline-block;vertical-align:top;margin:6px 28px 6px 0;max-width:100%;'
+        f'overflow-x:auto"><b>{escape(title)}</b><table style="border-collapse:collapse;margin:0;'
+        f'table-layout:auto"><tr>{line("th", head)}</tr>{body}</table></div>'
+    )
+
+
+def _alert(error: Exception | None) -> str:
+    if error is None:
+        return ""
+    if isinstance(error, Question):
+        lead, words = "A question.", f"{error.problem} Answer just above."
+    elif isinstance(error, InputError):
+        lead, words = "This cannot be used.", str(error)
+    else:
+        lead, words = "Something unexpected went wrong.", f"{type(error).__name__}: {error}"
+    style = f"border-left:4px solid {plots.RED};background:{plots.RED}18;padding:8px;margin:6px 0"
+    return f'<p role="alert" style="{style}"><b>{lead}</b> {escape(words)}</p>'
+
+
+def _store(name: str, content: bytes) -> Path:
+    """Keep a copy of an upload in the data folder, unless the same file is there already."""
+    _sheets.check_size(len(content))
+    path = DATA / (re.sub(r"[^\w. -]", "_", name)[-80:].strip(". ") or "upload")
+    if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+        return path
+    return _output.write_new(path, content)
+
+
+class _Menus:
+    """A control for each choice. Those that stay the same are kept, and so is the focus."""
+
+    def __init__(self, changed: Callable[[str, Any], None]) -> None:
+        self.box = widgets.HBox(layout=_WRAP)
+        self.controls: dict[str, Any] = {}
+        self._made: dict[tuple[str, Any], Any] = {}
+        self._changed, self._quiet = changed, False
+
+    def show(self, choices: dict[str, Choice]) -> None:
+        self._quiet, self.controls, boxes = True, {}, []
+        for option, choice in choices.items():
+            key = option, tuple(choice.menu.items())
+            if key not in self._made:
+                self._made[key] = self._make(option, choice)
+            boxes.append(self._made[key])
+            control = self.controls[option] = boxes[-1].children[1]
+            control.value = choice.chosen
+            control.layout.border = (
+                f"2px solid {plots.RED}" if choice.chosen in (None, "") else None
+            )
+        self.box.children, self._quiet = boxes, False
+
+    def _make(self, option: str, choice: Choice) -> Any:
+        options = [(words, value) for value, words in choice.menu.items()]
+        if isinstance(choice.chosen, tuple):
+            control = widgets.SelectMultiple(options=options, rows=min(len(options), 5))
+        elif options:
+            control = widgets.Dropdown(options=options, value=None)
+        else:
+            control = widgets.Text(continuous_update=False)
+        control.layout.width, control.tooltip = "auto", choice.label
+        control.observe(partial(self._heard, option), "value")
+        label = widgets.HTML(_block(escape(choice.label)))
+        return widgets.VBox([label, control], layout={"width": "205px", "margin": "0 8px 4px 0"})
+
+    def _heard(self, option: str, change: Any) -> None:
+        if not self._quiet:
+            self._changed(option, change["new"])
+
+
+class Form:
+    """One form. `read` turns a file into a table, and `analyse` turns that into a report."""
+
+    def __init__(
+        self,
+        read: Callable[[Path | str, Reading], pd.DataFrame],
+        analyse: Callable[[pd.DataFrame, Reading], Report],
+        example: Example,
+    ) -> None:
+        self._read, self._analyse, self._example = read, analyse, example
+        self.source: Path | str = example.path
+        self.title = ""
+        self.reading, self.settings = Reading(), Reading()
+        self.frame: pd.DataFrame | None = None
+        self.report: Report | None = None
+        self.error: Exception | None = None
+
+        auto, wide = {"width": "auto"}, {"flex": "1 1 200px", "max_width": "420px"}
+        self.upload = widgets.FileUpload(description="Upload a file of up to 50 MB", layout=auto)
+        self.path = widgets.Text(placeholder="or type a path: my_data/cases.csv", layout=wide)
+        self.paste = widgets.Textarea(placeholder="or paste cells here", rows=2, layout=wide)
+        actions = {
+            "Open the path": lambda: self.open(self.path.value),
+            "Back to the example": self.open_example,
+            "Read the pasted cells": lambda: self._take("pasted.txt", self.paste.value.encode()),
+            "Save the results": self.save,
+        }
+        self.buttons = {words: widgets.Button(description=words, layout=auto) for words in actions}
+        for words, action in actions.items():
+            self.buttons[words].on_click(lambda _, action=action: action())
+        self.upload.observe(self._uploaded, "value")
+        self.questions, self.options = _Menus(self._answer), _Menus(self._set)
+        self.heading, self.seen, self.results, self.saved = (widgets.HTML() for _ in range(4))
+        by_path, back, by_paste, self._save = self.buttons.values()
+        self._save.layout = {"width": "auto", "align_self": "flex-start"}
+        heading = widgets.HTML(_block("<h4>Results</h4>"))
+        self._lower = widgets.VBox(
+            [heading, self.options.box, self.results, self._save, self.saved]
+        )
+        self.box = widgets.VBox(
+            [
+                widgets.HBox([self.upload, self.path, by_path], layout=_WRAP),
+                widgets.HBox([self.paste, by_paste, back], layout=_WRAP),
+                self.heading,
+                self.questions.box,
+                self.seen,
+                self._lower,
+            ]
+        ).add_class("own-data")
+
+    def show(self, path: str | Path | None) -> None:
+        """Open a file or the example, and display the form with its stand-in."""
+        if path is None:
+            self.open_example()
+        else:
+            self.open(path)
+        words = [self.title, *self.reading.notes, str(self.error or "")]
+        choices = (self.reading.choices | self.settings.choices).values()
+        chosen = (f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in choices if c.chosen)
+        words.append("Run this cell to use the form, shown here at: " + "; ".join(chosen) + ".")
+        html = self.heading.value + self.seen.value + _block(f"<p><em>{escape(words[-1])}</em></p>")
+        still = {}
+        if self.report:
+            still = _display.bundle(self.report.figure, self.report.caption)
+            words += [*self.report.sentences, still["text/plain"]]
+            words += [table.to_string(index=False) for table in self.report.shown.values()]
+        still["text/html"] = html + self.results.value
+        still["text/plain"] = "\n".join(filter(None, words))
+        _display.show_live(self.box, still)
+
+    def open(self, source: str | Path, about: str = "") -> None:
+        """Start afresh on another file. No answer carries over from the last one."""
+        self.source, self.reading, self.settings = source, Reading(), Reading()
+        self.title = about or f"What was read from {Path(source).name or 'an empty path'}"
+        self.refresh()
+
+    def open_example(self) -> None:
+        """Go back to the shipped file."""
+        self.source, self.title = self._example.path, f"The example: {self._example.about}"
+        self.reading = Reading(dict(self._example.answers))
+        self.settings = Reading(dict(self._example.settings))
+        self.refresh()
+
+    def _uploaded(self, _change: object) -> None:
+        if self.upload.value:
+            file = self.upload.value[0]
+            self.upload.value = ()  # so that a corrected file of the same name is noticed
+            self._take(file["name"], bytes(file["content"]))
+
+    def _take(self, name: str, content: bytes) -> None:
+        try:
+            path = _store(name, content)
+        except (InputError, OSError) as error:
+            self.title, self.reading, self.frame, self.error = name, Reading(), None, error
+            self._draw()
+        else:
+            self.open(path, f"What was read from {path.as_posix()}")
+
+    def _answer(self, option: str, value: Any) -> None:
+        # An answer about one column says nothing of another, so later answers are asked again.
+        order = list(self.reading.choices)
+        if not option.startswith("group"):
+            for later in order[order.index(option) :]:
+                self.reading.answers.pop(later, None)
+        self.reading.answers[option] = value
+        for setting in ("one", "other"):  # these name values in the data that were read before
+            self.settings.answers.pop(setting, None)
+        self.refresh()
+
+    def _set(self, option: str, value: Any) -> None:
+        self.settings.answers[option] = value
+        self.refresh(read=False)
+
+    def refresh(self, read: bool = True) -> None:
+        """Read and analyse with the answers so far, and show the outcome, whatever it is."""
+        self.heading.value = _block("<h4>Working…</h4>")
+        self.settings, self.report, self.error = Reading(self.settings.answers), None, None
+        try:
+            if read:
+                self.reading, self.frame = Reading(self.reading.answers), None
+                self.frame = self._read(self.source, self.reading)
+            if self.frame is not None:
+                self.report = self._analyse(self.frame, self.settings)
+                self.report.figure.canvas.draw()
+        except Exception as error:  # A traceback from a widget goes to a log that no reader sees.
+            if not isinstance(error, InputError) and os.environ.get("HIV_NOTEBOOKS_BATCH"):
+                raise
+            self.report, self.error = None, error
+        self._draw()
+
+    def _draw(self) -> None:
+        frame, report = self.frame, self.report if self.frame is not None else None
+        self.questions.show(self.reading.choices)
+        self.options.show(self.settings.choices)
+        seen = _alert(self.error) if frame is None else ""
+        if top := self.reading.top:
+            rows = [(n, *row[:7], *(["…"] if row[7:] else [])) for n, row in top.items()]
+            seen += _table("The top of the file", ["Row"], rows)
+        if frame is not None:
+            ends = frame if len(frame) <= 7 else frame.iloc[[0, 1, 2, -3, -2, -1]]
+            cells = [
+                [f"{cell:.10g}" if isinstance(cell, float) else cell for cell in row[:7]]
+                for row in ends.itertuples(index=False)
+            ]
+            if len(frame) > 7:
+                cells.insert(3, ["…"] * len(cells[0]))
+            seen += _table(f"As read: {len(frame):,} rows", frame.columns[:7], cells)
+            # The notes name keywords for those who write code. Here the menus do that job.
+            seen += _bullets(re.sub(r" \(\w+=\S+\)", " above", note) for note in self.reading.notes)
+        results = _alert(self.error) if frame is not None else ""
+        if report:
+            results += _bullets(report.sentences)
+            results += _display.bundle(report.figure, report.caption)["text/html"]
+            for title, table in report.shown.items():
+                results += _table(title, table.columns, table.itertuples(index=False))
+        self.seen.value, self.results.value, self.saved.value = _block(seen), _block(results), ""
+        self._lower.layout.display = "none" if frame is None else None
+        self._save.disabled = report is None
+        self.heading.value = _block(f"<h4>{escape(self.title)}</h4>")
+
+    def save(self) -> None:
+        """Write the picture, the tables and the notes, never over an existing file."""
+        if self.report is None or self.frame is None:
+            return
+        choices = (self.reading.choices | self.settings.choices).values()
+        notes = [self.title, *self.reading.notes, *self.report.sentences]
+        notes += [f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in choices]
+        tables = {"data": self.frame, **self.report.exact, "notes": pd.DataFrame({"note": notes})}
+        picture = io.BytesIO()
+        _display.pixels(self.report.figure).save(picture, "png")
+        name = re.sub(r"[^\w-]", "_", Path(self.source).stem)[:60]
+        try:
+            # The picture claims a name that is free, and the tables share it.
+            paths = [_output.write_new(RESULTS / f"{name}.png", picture.getvalue())]
+            for kind, table in tables.items():
+                paths.append(_output.save_csv(table, RESULTS / f"{paths[0].stem}-{kind}.csv"))
+        except InputError as error:
+            self.saved.value = _block(_alert(error))
+        else:
+            names = ", ".join(path.name for path in paths)
+            self.saved.value = _block(escape(f"Saved in {RESULTS}, beside this notebook: {names}."))

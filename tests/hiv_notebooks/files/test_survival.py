@@ -1,0 +1,236 @@
+"""Every accepted form of survival times gives the right values, and the rest a message."""
+
+import pandas as pd
+import pytest
+
+from helpers import InputError
+from hiv_notebooks import files
+
+TIMES, EVENTS = [31, 14, 365, 59], [1, 0, 1, 0]
+STARTS = pd.to_datetime(["2001-01-01", "2001-03-20", "2002-05-06", "2003-01-02"])
+ENDS = pd.to_datetime(["2001-02-01", "2001-04-03", "2003-05-06", "2003-03-02"])
+
+
+def table(heading, yes=1, no=0, row="{t},{e}"):
+    people = enumerate(zip(TIMES, EVENTS, strict=True), 1)
+    return "\n".join([heading, *(row.format(i=i, t=t, e=yes if e else no) for i, (t, e) in people)])
+
+
+def dated(form, heading="start;end;event"):
+    people = zip(STARTS, ENDS, EVENTS, strict=True)
+    return "\n".join([heading, *(f"{a:{form}};{b:{form}};{e}" for a, b, e in people)])
+
+
+def check(frame, times=TIMES, events=EVENTS):
+    expected = pd.DataFrame({"time": [float(time) for time in times], "event": events})
+    pd.testing.assert_frame_equal(frame, expected)
+
+
+CLEAN = table("time,event")
+ORDINARY = {
+    "1/0": CLEAN,
+    "1.0/0.0": table("time,event", "1.0", "0.0"),
+    "TRUE/FALSE": table("Time,Event", "TRUE", "FALSE"),
+    "yes/no": table("Months,Died?", "Yes", "no"),
+    "died/alive": table("follow_up_days,Vital status", "Died", " alive "),
+    "died/alive under any heading": table("time,result", "dead", "Lost to follow-up"),
+    "censored": table("time,censored", 0, 1),
+    "censored, yes/no": table("time,Censored", "no", "yes"),
+    "censored, in words": table("time,censored", "died", "alive"),
+    "alive": table("time,alive", "FALSE", "TRUE"),
+    "French": table("Durée (mois);Décès", "oui", "non", "{t},0;{e}"),
+    "German, censored": table("Zeit;Zensiert", "nein", "ja", "{t};{e}"),
+    "no headings": table(""),
+    "no headings, swapped": table("", row="{e}\t{t}"),
+    "other columns": table("id,age,sex,HIV status,time,status", row="{i},4{i},1,1,{t},{e}"),
+    "index": table(",weeks,event", row="{i},{t},{e}"),
+    "title and source": "Our cohort, 1990\n\n" + CLEAN + "\n\nSource: clinic records, 1995",
+    "total": CLEAN + "\nTotal,2",
+    "total beside the numbers": table("id,time,event", row="P{i},{t},{e}") + "\nTotal,469,2",
+    "data that look like footers": table("arm,time,event", row="Total,{t},{e}"),
+    "data that look like notes": table("remark,time,event", row="Note: {i},{t},{e}"),
+    "ISO dates": dated("%Y-%m-%d"),
+    "dates with times": dated("%Y-%m-%dT08:30:00Z"),
+    "day first": dated("%d/%m/%Y"),
+    "month first": dated("%m/%d/%Y"),
+    "dotted dates": dated("%d.%m.%Y", "Diagnose;Ende;Tod"),
+    "named months": dated("%d-%b-%y", "Date of diagnosis;Date last seen;Died"),
+    "named months, commas": dated("%d %b %Y").replace(";", ","),
+    "numbered days": table("entry_day,last_day,event", row="1000,1{t:03},{e}"),
+    "unknown language": table("Süre,Olay"),
+    "month, day, year": dated("%B %d, %Y"),
+    "Stata dates": dated("%d%b%Y", "dxdate;exitdate;died").lower(),
+    "SAS dates": dated("%d%b%Y:00:00:00").upper(),
+    "Spanish months": dated("%d-%b-%y").replace("Jan", "ene").replace("Apr", "abr"),
+    "French months": dated("%d-%b.-%y").replace("Feb", "févr").replace("May.", "mai"),
+    "REDCap": table("Event Name,Months,Did the patient die?", "Yes", "No", "Baseline,{t},{e}"),
+    "summaries below": table(",id,time,event", row=",P{i},{t},{e}")
+    + "\n,Mean,117,0.5\n,SD,166,0.6\n,Max,365,1\n,Source: clinic,,",
+    "a person called Max": table("name,time,event", row="P{i},{t},{e}").replace("P4", "Max"),
+    "dates with no headings": dated("%Y/%m/%d", ""),
+}
+
+
+@pytest.mark.parametrize("form", ORDINARY)
+def test_an_ordinary_file_reads_like_the_clean_one(form):
+    check(files.read_survival(ORDINARY[form]))
+
+
+REGISTER = """diagnosed,date of death,last seen
+2001-01-01,2001-02-01,2001-01-20
+2001-03-20,,2001-04-03
+2002-05-06,2003-05-06,
+2003-01-02,,2003-03-02"""
+EITHER_END = {"end": "date of death, or else last seen"}
+QUESTIONS = {
+    "death or last visit": (REGISTER, "holds the end dates", EITHER_END),
+    "key below the table": (
+        table("time,status", 0, 1) + "\n\nNote: 0 = died; 1 = alive",
+        "event_value=",
+        {"event_value": 0},
+    ),
+    "event-free": (table("time,Event-free", 0, 1), "event_value=", {"event_value": 0}),
+    "only deaths marked": (table("time,died", 1, ""), "Row 3", {"incomplete": "censored"}),
+    "SPSS gap": (CLEAN + "\n#NULL!,1", "Row 6, column 'time' has no", {"incomplete": "drop"}),
+    "another duration beside the dates": (
+        dated("%Y-%m-%d").replace("\n", ";7\n").replace("event;7", "event;days to ART") + ";9",
+        "'days to ART', '.end minus start.'",
+        {"time": "(end minus start)"},
+    ),
+    "1/2": (table("time,status", 2, 1), "Row 2, column 'status' holds '2'", {"event_value": 2}),
+    "2/1": (table("time,status", 1, 2), "values there are 1, 2", {"event_value": "1"}),
+    "other words": (
+        table("time,outcome", "relapse", "well"),
+        "relapse, well",
+        {"event_value": "Relapse"},
+    ),
+    "cens": (table("time,cens", 0, 1), "event_value=", {"event_value": 0}),
+    "key in the heading": (table("time,status (0=dead)", 0, 1), "event_value=", {"event_value": 0}),
+    "two times": (
+        table("days,months,event", row="{t},{i},{e}"),
+        "'days', 'months'",
+        {"time": "days"},
+    ),
+    "a 0/1 column of unknown meaning": (table("time,male"), "holds the status", {"event": "male"}),
+    "numbers of unknown meaning": (
+        table("id,cd4,died", row="{i},{t},{e}"),
+        "holds the times",
+        {"time": "cd4"},
+    ),
+    "HIV status": (table("time,HIV status"), "holds the status", {"event": "HIV status"}),
+    "no status": (CLEAN + "\n70,", "Row 6, column 'event' has no value", {"incomplete": "drop"}),
+    "no time": (CLEAN + "\nunknown,1", "Row 6, column 'time' has no", {"incomplete": "drop"}),
+    "no time in the first row": (
+        table("time,event\nunknown,died", "died", "alive"),
+        "Row 2",
+        {"incomplete": "drop"},
+    ),
+    "no end": (dated("%Y-%m-%d") + "\n2003-01-01;;0", "last seen", {"incomplete": "drop"}),
+    "day numbers": (
+        table("entry,exit,event", row="1000,1{t:03},{e}"),
+        "holds the times",
+        {"start": "entry", "end": "exit"},
+    ),
+    "dates as eight digits": (dated("%Y%m%d"), "holds the times", {"start": "start", "end": "end"}),
+}
+
+
+@pytest.mark.parametrize("case", QUESTIONS)
+def test_an_ambiguous_file_asks_and_the_answer_settles_it(case):
+    text, message, answer = QUESTIONS[case]
+    with pytest.raises(InputError, match=message):
+        files.read_survival(text)
+    check(files.read_survival(text, **answer))
+
+
+def test_dates_that_could_be_day_first_or_month_first():
+    text = "start,end,event\n01/02/2001,01/03/2001,1\n01/01/2001,02/01/2001,0"
+    with pytest.raises(InputError, match="Row 2, column 'start' holds '01/02/2001'.*dayfirst="):
+        files.read_survival(text)
+    check(files.read_survival(text, dayfirst=True), [28, 1], [1, 0])
+    check(files.read_survival(text, dayfirst=False), [1, 31], [1, 0])
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("time,event\n1.234,1\n12.500,0", [1.234, 12.5]),
+        ("time;event\n1,234;1\n12,500;0", [1.234, 12.5]),
+        ("time;event\n1.234;1\n0.5;0", [1.234, 0.5]),
+        ("time;event\n1.234;1\n0,5;0", [1234, 0.5]),
+        ("time;event\n1.234;1\n950;0", [1234, 950]),
+        ('time,event\n"1,234",1\n950,0', [1234, 950]),
+        ("time\tevent\n1,234\t1\n12,500\t0", None),
+        ("time,event\n1.234,1\n950,0", None),
+    ],
+)
+def test_a_mark_before_three_digits(text, times):
+    if times:
+        check(files.read_survival(text), times, [1, 0])
+    else:
+        with pytest.raises(InputError, match="Row 2, column 'time'.*decimal="):
+            files.read_survival(text)
+
+
+@pytest.mark.parametrize("text", ["Survival time\n1.5\n2.5\n30", "Zeit\n1,5\n2,5\n30"])
+def test_times_alone_are_all_events_with_a_note(text):
+    frame = files.read_survival(text)
+    check(frame, [1.5, 2.5, 30], [1, 1, 1])
+    assert any("no status column" in note for note in frame.attrs["notes"])
+
+
+SWAPPED = "start,end,event\n2001-01-02,2001-05-06,1\n2001-03-04,25/06/2001,0"
+REFUSED = {
+    "a spreadsheet's error in the last row": (CLEAN + "\n#VALUE!,1", "Row 6, column 'time'"),
+    "negative": (CLEAN + "\n-4,1", "Row 6, column 'time' holds '-4', which is negative"),
+    "word": (CLEAN + "\nten,1", "Row 6, column 'time'"),
+    "words in the last row": (CLEAN + "\nabout ten,1", "Row 6, column 'time'"),
+    "words among times alone": ("time\n5\nabout 7 months\n8", "Row 3"),
+    "censoring mark": ("time\n5\n12+\n7", "Row 3.*status column"),
+    "censoring star": ("time\n5\n7\n12*", "Row 4.*status column"),
+    "slip in a status": (table("time,status", "died", "alive") + "\n9,dide", "Row 6.*'dide'"),
+    "bare decimal comma": (CLEAN + "\n4,5,1", "Row 6 .* has 3 cells"),
+    "end before start": (
+        dated("%Y-%m-%d") + "\n2003-05-01;2003-04-01;1",
+        "Row 6.*before the start",
+    ),
+    "no such day": (dated("%Y-%m-%d") + "\n2003-02-30;2003-04-01;1", "Row 6.*not a date"),
+    "both date orders": (dated("%d/%m/%Y") + "\n01/25/2003;02/25/2003;1", "Row 3.*Row 6"),
+    "dates half converted": (SWAPPED, "swapped their days and months"),
+    "birth is no start": (dated("%Y-%m-%d", "birth;death;event"), "holds the start dates"),
+    "birthdate is no start": (dated("%Y-%m-%d", "birthdate;exit;event"), "holds the start dates"),
+    "yearly counts": ("year,cases\n2001,5\n2002,9\n2003,14", "Which column holds"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_a_faulty_file_gets_a_message(case):
+    text, message = REFUSED[case]
+    with pytest.raises(InputError, match=message):
+        files.read_survival(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "message"),
+    [
+        (REGISTER, {"end": "last seen"}, "holds the status"),
+        (REGISTER + "\n2003-05-01,,2003-04-01", EITHER_END, "Row 6, column 'last seen'.*before"),
+        (REGISTER + "\n2003-05-01,,", EITHER_END, "Row 6, column 'date of death' has no value"),
+        (CLEAN + "\n,1", {"incomplete": "censored"}, "not one of the choices"),
+    ],
+)
+def test_an_answer_that_does_not_settle_the_file(text, answer, message):
+    with pytest.raises(InputError, match=message):
+        files.read_survival(text, **answer)
+
+
+def test_a_likely_code_for_not_known_gets_a_note():
+    frame = files.read_survival(CLEAN + "\n999,0")
+    assert "Row 6, column 'time' holds '999'" in " ".join(frame.attrs["notes"])
+
+
+def test_groups_and_units():
+    frame = files.read_survival("arm,Time (months),event\nA,5,1\nb,7,0\na,9,1", group="Arm")
+    assert frame["group"].tolist() == ["A", "b", "A"]
+    assert frame.attrs["unit"] == "months"
+    assert files.read_survival(dated("%Y-%m-%d")).attrs["unit"] == "days"

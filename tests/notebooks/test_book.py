@@ -1,0 +1,91 @@
+"""The saved notebooks as a book. nbval shows that their outputs are true; these tests read them."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from html import escape
+from pathlib import Path
+
+import pytest
+
+from hiv_notebooks import claims
+
+ROOT = Path(__file__).parents[2]
+LESSONS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+NOTEBOOKS = [*LESSONS, *sorted((ROOT / "notebooks").glob("*/[1-9]_*.ipynb"))]
+PAPERS = dict(zip(["fiji", "philippines", "nigeria"], LESSONS[1:], strict=False))
+HEADLINE = r"Checks made: \d+ \(.*?\)"
+
+
+def cells(path):
+    return json.loads(path.read_text(encoding="utf-8"))["cells"]
+
+
+def links(text):
+    return re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", text)
+
+
+def prose(path):
+    return "\n".join("".join(c["source"]) for c in cells(path) if c["cell_type"] == "markdown")
+
+
+def saved_ledger(path):
+    outputs = [o.get("data", {}) for cell in cells(path) for o in cell.get("outputs", [])]
+    (html,) = ["".join(o["text/html"]) for o in outputs if "Checks made" in str(o.get("text/html"))]
+    return html
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_printed_value_is_in_its_ledger(paper):
+    ledger = saved_ledger(PAPERS[paper])
+    assert [
+        key for key, v in claims.load(paper).items() if f">{escape(v.claim)}<" not in ledger
+    ] == []
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_readme_gives_the_ledgers_counts(paper):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (row,) = [
+        line for line in readme.splitlines() if line[:1] == "|" and PAPERS[paper].name in line
+    ]
+    _total, *counts = re.findall(r"\d+", re.search(HEADLINE, saved_ledger(PAPERS[paper]))[0])
+    assert row.endswith(f"| {' / '.join(counts)} |")
+
+
+@pytest.mark.parametrize("index", range(len(LESSONS) - 1))
+def test_neighbouring_lessons_link_to_each_other(index):
+    before, after = LESSONS[index : index + 2]
+    assert after.name in links(prose(before)) and before.name in links(prose(after))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_notebook_links_lead_to_notebooks_and_nothing_needs_a_kernel(path):
+    # Only the notebooks are copied to a student's folder, so they link to nothing else.
+    assert {(path.parent / link).resolve() for link in links(prose(path))} <= set(NOTEBOOKS)
+    assert "widget-view" not in path.read_text(encoding="utf-8")
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", ROOT / "data" / "README.md", *(ROOT / "docs").glob("*.md")]
+    targets = [p.parent / link for p in pages for link in links(p.read_text(encoding="utf-8"))]
+    assert targets and [target for target in targets if not target.exists()] == []
+
+
+def test_changing_a_count_changes_the_verdicts_and_fails_the_notebook(tmp_path):
+    for folder in "helpers", "hiv_notebooks", "data":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    notebook = Path(shutil.copy(PAPERS["fiji"], tmp_path))
+    counts = tmp_path / "data" / "fiji_yearly.csv"
+    counts.write_text(counts.read_text().replace("1995,8", "1995,7"))
+    changed = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    nbval = ["--nbval", "--nbval-current-env", f"--nbval-sanitize-with={ROOT}/tests/nbval.cfg"]
+    test = subprocess.run([sys.executable, "-m", "pytest", *nbval, notebook], **changed)
+    assert test.returncode == pytest.ExitCode.TESTS_FAILED
+
+    subprocess.run([sys.executable, ROOT / "tools" / "refresh.py", notebook], check=True, **changed)
+    before, after = (re.search(HEADLINE, saved_ledger(p))[0] for p in (PAPERS["fiji"], notebook))
+    assert before != after
