@@ -1,0 +1,7 @@
+"""Set a paper's printed values against recomputed ones, and reach a verdict on each."""
+
+from hiv_notebooks.claims._check import check, load
+from hiv_notebooks.claims._ledger import Ledger
+from hiv_notebooks.claims._printed import Printed, rounding_range
+
+__all__ = ["Ledger", "Printed", "check", "load", "rounding_range"]

@@ -1,0 +1,193 @@
+"""Read a formula as a paper or a spreadsheet writes it, into a tree of plain arithmetic."""
+
+import ast
+import difflib
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from helpers import InputError
+from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS
+from hiv_notebooks.claims._words import Names, Word, plain, split
+
+LONGEST, DEEPEST, MOST_WORDS = 2000, 30, 300
+# The left side of "y = ..." or "S(t) = ...", or a spreadsheet's bare "=".
+_LEFT_SIDE = re.compile(r"(?!(?i:ln|log|exp|sqrt)\w*\()(?:[^\W\d][\w.]*(?:\(\w+\))?)?\s*=")
+
+
+class Formula(NamedTuple):
+    """A formula's tree, the ids that it names, and readings that its author should confirm.
+
+    The tree holds only numbers, names, the five operations and calls. A call is to one of
+    `FUNCTIONS`, or to a curve by its whole id, such as ``N(t)``.
+    """
+
+    tree: ast.expr
+    uses: list[str]
+    notes: list[str]
+
+
+def parse(text: str, names: Names, curves: Mapping[str, str]) -> Formula:
+    """Read `text`. `curves` gives the id of each curve by its name: ``{"N": "N(t)"}``."""
+    if len(text) > LONGEST:
+        raise InputError(f"A formula can have at most {LONGEST:,} characters.")
+    text = plain(text)
+    if left := _LEFT_SIDE.match(text):
+        text = text[left.end() :]
+    parser = _Parser(text, names, curves)
+    tree = parser.sum()
+    parser.expect("end")
+    return Formula(tree, list(dict.fromkeys(parser.uses)), list(dict.fromkeys(parser.notes)))
+
+
+class _Parser:
+    """Each method reads one level of arithmetic, from sums down to single values."""
+
+    def __init__(self, text: str, names: Names, curves: Mapping[str, str]) -> None:
+        self.names, self.curves = names, curves
+        self.uses: list[str] = []
+        self.notes: list[str] = []
+        self.words = list(split(text, names, self.notes))
+        if len(self.words) > MOST_WORDS:
+            raise InputError(f"A formula can have at most {MOST_WORDS} numbers, names and signs.")
+        self.depth = 0
+
+    @property
+    def next(self) -> Word:
+        return self.words[0]
+
+    def take(self, *kinds: str) -> Word | None:
+        return self.words.pop(0) if self.next.kind in kinds else None
+
+    def expect(self, kind: str) -> None:
+        if self.take(kind):
+            return
+        if self.next.kind == ",":
+            raise InputError("Write a formula's numbers with a decimal point and no commas.")
+        if self.next.kind in ("end", ")"):
+            raise InputError("The brackets do not pair up.")
+        raise InputError(f"An operator such as + or * is missing before {self.next.text!r}.")
+
+    def value_follows(self) -> bool:
+        return self.next.kind in ("name", "(")
+
+    def sum(self) -> ast.expr:
+        tree = self.product()
+        while sign := self.take("+", "-"):
+            tree = ast.BinOp(tree, ast.Add() if sign.kind == "+" else ast.Sub(), self.product())
+        return tree
+
+    def product(self) -> ast.expr:
+        tree = self.signed()
+        while True:
+            if self.take("/"):
+                tree = ast.BinOp(tree, ast.Div(), self.signed())
+                if self.value_follows() and not self.next.spaced:
+                    raise InputError("a/bc could mean a/(b c) or (a/b) c. Add brackets.")
+                if self.value_follows():
+                    self.notes.append("a / b c is read as (a / b) × c.")
+            elif self.take("*") or self.value_follows():
+                tree = ast.BinOp(tree, ast.Mult(), self.signed())
+            else:
+                return tree
+
+    def signed(self) -> ast.expr:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            raise InputError(f"Brackets, signs and powers can be at most {DEEPEST} deep.")
+        if self.take("-"):
+            tree: ast.expr = ast.UnaryOp(ast.USub(), self.signed())
+        elif self.take("+"):
+            tree = self.signed()
+        else:
+            tree = self.power()
+        self.depth -= 1
+        return tree
+
+    def power(self) -> ast.expr:
+        base = self.value()
+        if self.take("%"):
+            base = ast.BinOp(base, ast.Div(), _number(100))
+        if not self.take("^"):
+            return base
+        opening = self.next.kind
+        exponent = self.signed()
+        if opening != "(" and self.value_follows() and (opening == "-" or not self.next.spaced):
+            raise InputError("It is not clear where a power ends. Bracket it, as in e^(-r t).")
+        return ast.BinOp(base, ast.Pow(), exponent)
+
+    def value(self) -> ast.expr:
+        if word := self.take("number"):
+            return _number(float(word.text))
+        if word := self.take("name"):
+            return self.named(word.text)
+        if self.take("("):
+            tree = self.sum()
+            self.expect(")")
+            return tree
+        where = f"before {self.next.text!r}" if self.next.text else "at the end"
+        raise InputError(f"A number or a name is missing {where}.")
+
+    def named(self, name: str) -> ast.expr:
+        row, bracket = self.names.find(name), self.next.kind == "("
+        function = "gamma" if name == "Γ" else name.lower()
+        if name in self.curves and bracket:
+            self.uses.append(self.curves[name])
+            return self.call(self.curves[name], range(1, 2))
+        if function in FUNCTIONS and (bracket or not row):
+            if row and self.next.spaced:
+                raise InputError(
+                    f"{name} is both a row and a function. Write {name}(...) with no space for "
+                    f"the function, or {name} * (...) for the row."
+                )
+            if row and name != "Γ":
+                self.notes.append(f"{name}(...) is read as the function, and not as the row.")
+            return self.call(function, FUNCTIONS[function].arguments)
+        if row:
+            if name == "e" and self.next.kind == "^":
+                self.notes.append("e is read as the row of that name. For 2.718..., use exp.")
+            self.uses.append(row)
+            return ast.Name(row)
+        if function in ("pi", "π") and [word.kind for word in self.words[:2]] == ["(", ")"]:
+            del self.words[:2]
+        if name == "e" or function in ("pi", "π"):
+            return _number(CONSTANTS["e" if name == "e" else "pi"])
+        raise InputError(self.unknown(name))
+
+    def call(self, function: str, allowed: range) -> ast.expr:
+        if self.take("("):
+            arguments = [self.sum()]
+            while self.take(","):
+                arguments.append(self.sum())
+            self.expect(")")
+        else:  # As in "ln 2 / r".
+            arguments = [self.signed()]
+            if self.value_follows():
+                raise InputError(f"Put brackets round what {function} applies to.")
+        if function == "log" and len(arguments) == 1:
+            raise InputError(
+                "log is the natural logarithm in most papers, but base 10 in a spreadsheet. "
+                "Write ln or log10."
+            )
+        if len(arguments) not in allowed:
+            raise InputError(f"{function} cannot take {len(arguments)} value(s) in its brackets.")
+        return ast.Call(ast.Name(function), arguments, [])
+
+    def unknown(self, name: str) -> str:
+        if name in self.curves:
+            return f"{name} is a curve. Say where to read it, as in {name}(10)."
+        known = {key.lower(): key for key in [*FUNCTIONS, *self.curves, *self.names.ids]}
+        if close := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
+            return f"Nothing is called {name!r}. Did you mean {known[close[0]]!r}?"
+        if re.fullmatch(r"[A-Z]{1,2}\d+", name):
+            return f"No row has the id {name!r}. Name a row by its id, and not by its cell."
+        if self.next.kind == "(":
+            return f"No row or function is called {name!r}. The functions: {', '.join(FUNCTIONS)}."
+        return f"No row has the id {name!r}. Add one, or put * between names that multiply."
+
+
+def _number(value: float) -> ast.expr:
+    # NumPy's floats overflow to infinity, where Python's integers would grow without limit.
+    return ast.Constant(np.float64(value))

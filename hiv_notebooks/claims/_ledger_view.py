@@ -1,0 +1,113 @@
+"""Show a ledger's rows: a headline, a tally of the verdicts, then the rows, trouble first."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from html import escape
+from itertools import groupby
+
+from hiv_notebooks.claims._printed import Printed
+from hiv_notebooks.claims._verdicts import (
+    COARSE,
+    CONSISTENT,
+    DIFFERS,
+    FOLLOWS,
+    FOUND,
+    MEANINGS,
+    NO_MISPRINT,
+    NOT_A_CLAIM,
+    REPRODUCED,
+    UNCHECKED,
+    WITHIN,
+    Row,
+)
+
+_TROUBLE = (DIFFERS, COARSE, UNCHECKED)
+_NUMERIC = ("printed", "recomputed", "allowed", "number")
+
+
+def _headline(rows: list[Row]) -> list[str]:
+    """Return a sentence that counts the independent checks, and one for any rows set apart."""
+    n = Counter(row.verdict for row in rows)
+    tally = [f"agree {n[REPRODUCED] + n[CONSISTENT]}"]
+    if n[WITHIN]:
+        tally.append(f"close {n[WITHIN]}")
+    tally += [f"differ {n[DIFFERS]}", f"cannot be checked {n[UNCHECKED] + n[COARSE]}"]
+    lines = [f"Checks made: {len(rows) - n[NO_MISPRINT] - n[NOT_A_CLAIM]} ({', '.join(tally)})."]
+    apart = {"checks for misprints only": n[NO_MISPRINT], "not claims": n[NOT_A_CLAIM]}
+    if listed := [f"{words} {count}" for words, count in apart.items() if count]:
+        lines.append(f"Set apart, and not counted above: {', '.join(listed)}.")
+    return lines
+
+
+def text(rows: list[Row]) -> str:
+    """Return the headline and the rows that need attention."""
+    attention = [
+        f"{row.verdict}: {row.claim}: printed {row.printed}, recomputed {row.recomputed or '-'}"
+        for row in rows
+        if row.verdict in _TROUBLE
+    ]
+    return "\n".join([*_headline(rows), *attention])
+
+
+def html(rows: list[Row], inputs: Mapping[str, Printed], unfold: bool = False) -> str:
+    """Return the whole ledger. Unless `unfold`, a long one shows only its trouble at first."""
+    first, *rest = _headline(rows)
+    unfold = unfold or len(rows) <= 10
+    parts = [f"<p><b>{first}</b> {''.join(rest)}</p>"]
+    if len(rows) > 10:
+        parts.append(_tally(rows))
+    for verdict in (*_TROUBLE, WITHIN, CONSISTENT, REPRODUCED, NO_MISPRINT, NOT_A_CLAIM):
+        for route in (FOLLOWS, FOUND, ""):
+            if group := [row for row in rows if (row.verdict, row.route) == (verdict, route)]:
+                title = f"<b>{verdict.capitalize()}</b> ({len(group)})"
+                if verdict not in (UNCHECKED, NOT_A_CLAIM):
+                    title += f". Test: {route}"
+                urgent = verdict == DIFFERS or (verdict in _TROUBLE and len(group) <= 15)
+                parts.append(_section(title, _checks(group), unfold or urgent))
+    if inputs:
+        ranges = [
+            (value.claim or key, value.text, value._assumed()) for key, value in inputs.items()
+        ]
+        listing = _table(["input", "printed", "taken as"], ranges)
+        parts.append(_section("The range assumed for each input", listing, unfold))
+    return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
+
+
+def _section(title: str, body: str, unfold: bool) -> str:
+    return f"<details{' open' if unfold else ''}><summary>{title}</summary>{body}</details>"
+
+
+def _tally(rows: list[Row]) -> str:
+    n = Counter(row.verdict for row in rows)
+    lines = [(v.capitalize(), str(n[v]), meaning) for v, meaning in MEANINGS.items() if n[v]]
+    return _table(["verdict", "number", "meaning"], lines)
+
+
+def _checks(rows: list[Row]) -> str:
+    """Lay rows out with no empty columns, and one reason for a run of rows that share it."""
+    fields = ["claim", "place", "printed", "recomputed", "allowed"]
+    fields = [name for name in fields if any(getattr(row, name) for row in rows)]
+    explained = any(row.reason for row in rows)
+    lines = []
+    for reason, group in groupby(rows, lambda row: row.reason):
+        run = ["".join(_cell("td", name, getattr(row, name)) for name in fields) for row in group]
+        if explained:
+            run[0] += _cell("td", "reason", reason, len(run))
+        lines += run
+    return _frame([*fields, "reason"] if explained else fields, lines)
+
+
+def _table(fields: list[str], rows: Sequence[Sequence[str]]) -> str:
+    cells = [zip(fields, row, strict=True) for row in rows]
+    return _frame(fields, ["".join(_cell("td", *cell) for cell in row) for row in cells])
+
+
+def _frame(fields: list[str], lines: list[str]) -> str:
+    heading = "".join(_cell("th", name, name.capitalize()) for name in fields)
+    return "<table>" + "\n".join(f"<tr>{line}</tr>" for line in [heading, *lines]) + "</table>"
+
+
+def _cell(tag: str, field: str, content: str, span: int = 1) -> str:
+    side = "right" if field in _NUMERIC else "left"
+    spans = f' rowspan="{span}"' if span > 1 else ""
+    return f'<{tag} style="text-align:{side};vertical-align:top"{spans}>{escape(content)}</{tag}>'

@@ -1,0 +1,114 @@
+"""Split a typed formula into numbers, names and signs, whatever its typography."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from helpers import InputError
+from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS
+from hiv_notebooks.claims._printed import SUPERSCRIPTS
+
+_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+)
+GREEK = dict(zip(_LETTERS.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
+_SIGNS = str.maketrans("−–‐‑×·⋅∗÷⁄∕[]{};", "----****///()(),")
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
+_RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+
+
+class Word(NamedTuple):
+    """A piece of a formula. `kind` is "number", "name", "end" or the sign itself."""
+
+    kind: str
+    text: str
+    spaced: bool = True
+
+
+def plain(text: str) -> str:
+    """Give signs and letters one spelling each: × is *, x² is x^(2), t₀ is t0."""
+    text = _RAISED.sub(lambda power: f"^({power[0].translate(SUPERSCRIPTS)})", text)
+    text = re.sub("[¼½¾⅓⅔]", r"(\g<0>)", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    text = re.sub(r"(?i)\bln(2|10)\b", r"ln(\1)", text)
+    return text.replace("**", "^").replace("√", " sqrt ").strip()
+
+
+def greek(name: str) -> str:
+    """Write the Greek letters that are spelt out in a name: lambda_1 is λ_1."""
+    return re.sub("[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name)
+
+
+class Names:
+    """The ids that formulas may use, found however they are spelt."""
+
+    def __init__(self, ids: Collection[str]) -> None:
+        self.ids = ids
+        self._by_spelling = {greek(plain(key)): key for key in ids} | {plain(k): k for k in ids}
+        # An id such as "1987.c1" or "aged 15-24" is recognised whole, the longest first.
+        odd = [k for k in self._by_spelling if not (_NAME.fullmatch(k) or _is_arithmetic(k))]
+        self._odd = sorted(odd, key=len, reverse=True)
+
+    def find(self, name: str) -> str | None:
+        """Return the id that `name` spells, if any."""
+        return self._by_spelling.get(name) or self._by_spelling.get(greek(name))
+
+    def is_value(self, name: str) -> bool:
+        """Whether `name` is a row or a constant."""
+        return bool(self.find(name)) or name in (*CONSTANTS, "π")
+
+    def odd_id_at(self, text: str, start: int) -> str | None:
+        """Return the id that stands at `start`, if it is one that is not an ordinary name."""
+        for key in self._odd:
+            if text.startswith(key, start) and not re.match(r"\w|\.\w", text[start + len(key) :]):
+                first = _NAME.match(key)
+                if first and self.find(first[0]) and re.search("[-+*/^]", key):
+                    raise InputError(
+                        f"{key!r} could be a row or a calculation. Rename the row of that name."
+                    )
+                return key
+        return None
+
+
+def _is_arithmetic(text: str) -> bool:
+    return not any(character.isalpha() for character in text)
+
+
+def split(text: str, names: Names, notes: list[str]) -> Iterator[Word]:
+    """Yield a formula's words, and add to `notes` any reading that its author should confirm."""
+    at = 0
+    while at < len(text):
+        if text[at].isspace():
+            at += 1
+            continue
+        spaced = text[at - 1].isspace()
+        if piece := names.odd_id_at(text, at):
+            yield Word("name", piece, spaced)
+        elif match := _NUMBER.match(text, at):
+            yield Word("number", piece := match[0], spaced)
+        elif match := _NAME.match(text, at):
+            parts = _factors(piece := match[0], names)
+            if len(parts) > 1:
+                notes.append(f"{piece} is read as {' '.join(parts)}.")
+            for number, part in enumerate(parts):
+                yield Word("name", part, spaced and number == 0)
+        elif (piece := text[at]) in "+-*/^(),%":
+            yield Word(piece, piece, spaced)
+        else:
+            raise InputError(f"A formula cannot contain {piece!r}. It is arithmetic only.")
+        at += len(piece)
+    yield Word("end", "")
+
+
+def _factors(name: str, names: Names) -> list[str]:
+    """Part symbols that a paper runs together, as in rt, λt or Kexp. Leave any other name whole."""
+    if names.is_value(name) or name.lower() in FUNCTIONS:
+        return [name]
+    parts = re.findall(r"exp$|ln$|[^\W\d_]\d*|.", name)
+    known = all(names.is_value(part) or part in FUNCTIONS for part in parts)
+    if known and len(set(parts)) == len(parts) <= 3:
+        return parts
+    return [name]
