@@ -1,6 +1,7 @@
 """Checks of input that every model shares."""
 
 from collections.abc import Iterable
+from itertools import combinations
 from numbers import Real
 from typing import Any
 
@@ -11,6 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from helpers import InputError
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+LONGEST_SPAN = 1000  # years
 
 
 def floats(values: Any, name: str) -> Floats:
@@ -42,6 +46,21 @@ def numbers(values: ArrayLike, name: str) -> Floats:
     return array
 
 
+def amounts(values: Any, name: str) -> Floats:
+    """Return `values` as `numbers` does, and require them to be 0 or more."""
+    array = numbers(values, name)
+    if (array < 0).any():
+        raise InputError(f"{name} cannot be negative, but holds {array.min():g}. Use 0 or more.")
+    return array
+
+
+def whole(value: Any, name: str, least: int, most: int) -> int:
+    """Require one whole number within limits."""
+    if not (isinstance(value, Real) and least <= float(value) <= most and float(value) % 1 == 0):
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}.")
+    return int(float(value))
+
+
 def times(t: ArrayLike) -> Floats:
     """Check the time or times, of any shape, at which to read off a survival curve."""
     array = floats(t, "t")
@@ -50,28 +69,95 @@ def times(t: ArrayLike) -> Floats:
     return array
 
 
+def has_labels(index: pd.Index) -> bool:
+    """Tell labels from the row numbers 0, 1, 2, ... that pandas gives by default."""
+    return not index.equals(pd.RangeIndex(len(index)))
+
+
 def paired(**columns: Any) -> None:
-    """Require two named columns, as the reader gave them, to pair up row by row."""
-    first, second = columns.values()
-    if len(first) != len(second):
-        lengths = " and ".join(f"{name} has {len(rows)}" for name, rows in columns.items())
-        raise InputError(f"Unequal lengths: {lengths} values. Give one of each for every row.")
-    if (
-        isinstance(first, pd.Series)
-        and isinstance(second, pd.Series)
-        and not first.index.equals(second.index)
-        and set(first.index) == set(second.index)
-    ):
-        raise InputError(
-            f"{' and '.join(columns)} have the same row labels in different orders. Sort the whole "
-            "table, not one column; or add .to_numpy() to pair the rows by position."
+    """Require named columns, as the reader gave them, to pair up row by row. None is skipped."""
+    given = [name for name, column in columns.items() if column is not None]
+    for one, other in combinations(given, 2):
+        first, second = columns[one], columns[other]
+        clash = ""
+        if isinstance(first, pd.Series) and isinstance(second, pd.Series):
+            clash = _clash(one, first.index, other, second.index)
+        if len(first) != len(second):
+            raise InputError(
+                f"Unequal lengths: {one} has {len(first)} and {other} has {len(second)} values. "
+                f"Give one of each for every row. {clash}".strip()
+            )
+        if clash:
+            raise InputError(f"{clash} Or add .to_numpy() to pair the rows by position.")
+
+
+def _clash(one: str, first: pd.Index, other: str, second: pd.Index) -> str:
+    """Say how two columns' row labels disagree, or nothing if they do not."""
+    if first.equals(second):
+        return ""
+    unmatched = {one: first[~first.isin(list(second))], other: second[~second.isin(list(first))]}
+    if len(unmatched[one]) == len(first) and not (has_labels(first) and has_labels(second)):
+        return ""  # Row numbers beside labels of another kind, such as years, contradict nothing.
+    lists = [f"only {name} has {_some(rows)}" for name, rows in unmatched.items() if len(rows)]
+    if lists:
+        return (
+            f"{one} and {other} come from different rows: {', and '.join(lists)}. "
+            "Drop or choose rows in the whole table, not in one column."
         )
+    return (
+        f"{one} and {other} have the same row labels in different orders. "
+        "Sort the whole table, not one column."
+    )
+
+
+def _some(rows: pd.Index) -> str:
+    listed = "the row(s) labelled " + ", ".join(str(label) for label in rows[:5])
+    return f"{listed} and {len(rows) - 5} more" if len(rows) > 5 else listed
+
+
+def yearly_counts(years: Any, cases: Any, purpose: str, fewest: int) -> tuple[Floats, Floats]:
+    """Check a count for each of some calendar years, and put them in order of year."""
+    year, count = numbers(years, "years"), numbers(cases, "cases")
+    paired(years=years, cases=cases)
+    if len(year) < fewest:
+        raise InputError(
+            f"{purpose} needs counts for at least {fewest} years, but there are "
+            f"{len(year)}. Add more years."
+        )
+    order = np.argsort(year)
+    year, count = year[order], count[order]
+    for wrong, problem in [
+        (year % 1 != 0, "is not a whole year. Give one count for each calendar year"),
+        (np.append(np.diff(year) == 0, False), "appears twice. Add its counts up or keep one"),
+        (np.abs(year) > 9999, "is not a calendar year. Check that years come before cases"),
+        (year[-1] - year > LONGEST_SPAN, "is far from the last year. Check it for a slip"),
+        (count < 0, "has a negative count. Correct it, or leave out a year with no report"),
+        (count > 1e12, "has a count above a million million. Check it for a slip"),
+    ]:
+        if wrong.any():
+            raise InputError(f"Year {year[wrong][0]:.10g} {problem}.")
+    return year, count
+
+
+def delay(values: Any) -> Floats:
+    """Check the chances of diagnosis 0, 1, 2, ... years after infection."""
+    chances = amounts(values, "delay")
+    if isinstance(values, pd.Series) and has_labels(values.index):
+        raise InputError("delay's rows must be labelled 0, 1, 2, ... years after infection.")
+    if not 0 < chances.sum() <= 1.001:
+        raise InputError(
+            f"delay's chances add up to {chances.sum():.4g}, but must be above 0 and at most 1. "
+            "Give each year's own chance as a fraction; if they are rounded, divide by their sum."
+        )
+    return chances
 
 
 def named(values: Any, name: str) -> dict[str, float]:
     """Return a dict or Series of parameters as a dict of finite floats."""
     if not hasattr(values, "items"):
         raise InputError(f"{name} must be a dict of names and their values, not {values!r}.")
+    if len(set(values.keys())) < len(values):
+        raise InputError(f"{name} gives a name twice. Give each name once.")
     return {key: numbers([value], f"The value of {key}").item() for key, value in values.items()}
 
 

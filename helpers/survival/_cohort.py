@@ -1,22 +1,33 @@
-"""The way in and out of `helpers.survival`: checking a cohort's rows, and showing a result."""
+"""Check the rows of a cohort, or say what is wrong with them."""
 
-import math
-from collections.abc import Sequence
-from html import escape
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers import InputError, _checks
-from helpers._checks import Floats
-from helpers.survival._likelihoods import Flags
+from helpers._checks import Flags, Floats
 
+# Times closer than this share of a typical time differ only by rounding. The value is R's.
+ROUNDING = 1.5e-8
 _CODING = "Use 1 (or True) for a death and 0 (or False) for a censored time."
 
 
-def checked(times: ArrayLike, events: ArrayLike | None) -> tuple[Floats, Flags]:
-    """Return the times, and which of them ended in death."""
+class Cohort(NamedTuple):
+    """For each person: when observation ended, whether by death, and when it began."""
+
+    times: Floats
+    died: Flags
+    entry: Floats
+
+    def only(self, rows: Flags) -> "Cohort":
+        """Return the people in these rows."""
+        return Cohort(self.times[rows], self.died[rows], self.entry[rows])
+
+
+def checked(times: ArrayLike, events: ArrayLike | None, entry: ArrayLike | None) -> Cohort:
+    """Turn the reader's columns into a cohort."""
     t = _checks.numbers(times, "times")
     if not t.size:
         raise InputError("times is empty. Give one time for each person.")
@@ -25,13 +36,28 @@ def checked(times: ArrayLike, events: ArrayLike | None) -> tuple[Floats, Flags]:
             f"times has {_count(t < 0, 'negative')}. A time is the end date minus the start date: "
             "check whether the dates are swapped."
         )
-    if events is None:
-        return t, np.ones(t.size, dtype=bool)
+    died = np.ones(t.size, dtype=bool) if events is None else _died(events)
+    start = np.zeros(t.size) if entry is None else _checks.amounts(entry, "entry")
+    _checks.paired(times=times, events=events, entry=entry)
+    if entry is not None:
+        _need_follow_up(t - start <= ROUNDING * t)
+    return Cohort(t, died, start)
+
+
+def _need_follow_up(unobserved: Flags) -> None:
+    if unobserved.any():
+        raise InputError(
+            f"entry must come before the time, but has {_count(unobserved, 'equal or later')}. "
+            "Measure both from the same start: a time is not the length of follow-up. Leave out "
+            "people who were never followed, or add a little to their times."
+        )
+
+
+def _died(events: ArrayLike) -> Flags:
     try:
         codes = _checks.numbers(events, "events")
     except InputError as error:
         raise InputError(f"{error} {_CODING}") from None
-    _checks.paired(times=times, events=events)
     died = codes == 1
     other = ~died & (codes != 0)
     if other.any():
@@ -41,7 +67,27 @@ def checked(times: ArrayLike, events: ArrayLike | None) -> tuple[Floats, Flags]:
                 "events == 2 if 2 is a death (as in R), or events == 1 if 1 is."
             )
         raise InputError(f"events has {_count(other, 'unknown')} ({codes[other][0]:g}). {_CODING}")
-    return t, died
+    return died
+
+
+def tied(cohort: Cohort) -> Cohort:
+    """Make times equal that differ only by rounding, as 30.4 - 30.1 and 40.5 - 40.2 do."""
+    distinct = np.unique(np.append(cohort.times, cohort.entry[cohort.entry > 0]))
+    tolerance = ROUNDING * distinct.mean()
+    distinct = np.append(0.0, distinct)
+    kept = distinct[np.diff(distinct, prepend=-np.inf) > tolerance]
+    times = kept[np.searchsorted(kept, cohort.times, side="right") - 1]
+    entry = kept[np.searchsorted(kept, cohort.entry, side="right") - 1]
+    _need_follow_up((entry > 0) & (entry == times))
+    return Cohort(times, cohort.died, entry)
+
+
+def snapped(t: Floats, cohort: Cohort) -> Floats:
+    """Move each of `t` on to a time of the cohort, if only rounding parts the two."""
+    known = np.union1d(cohort.times, cohort.entry)
+    tolerance = ROUNDING * known.mean()
+    nearest = known[np.searchsorted(known, t + tolerance, side="right") - 1]
+    return np.where(np.abs(t - nearest) <= tolerance, nearest, t)
 
 
 def need_deaths(died: Flags) -> None:
@@ -53,8 +99,9 @@ def need_deaths(died: Flags) -> None:
         )
 
 
-def need_fittable(t: Floats, died: Flags) -> None:
+def need_fittable(cohort: Cohort) -> None:
     """Require what the likelihood of every model needs."""
+    t = cohort.times
     if t.min() == 0:
         raise InputError(
             f"times has {_count(t == 0, 'zero')}, and these models need times above 0. Either "
@@ -62,22 +109,21 @@ def need_fittable(t: Floats, died: Flags) -> None:
             "rows out, which overstates survival if they are deaths. Say which you chose: it "
             "can move the fit."
         )
-    need_deaths(died)
-    if t.min() == t.max():
+    need_deaths(cohort.died)
+    if np.ptp(t) <= ROUNDING * t.max():
         raise InputError(
             f"All times are equal ({t[0]:g}), so they show nothing of a curve's shape. Check "
             "that this is the column of survival times, and give at least two different times."
         )
 
 
-def two_groups(groups: ArrayLike, times: ArrayLike) -> dict[object, Flags]:
+def two_groups(groups: ArrayLike) -> dict[object, Flags]:
     """Return the rows of each of two groups, by label."""
     labels = np.asarray(groups, dtype=object)
     if labels.ndim != 1:
         raise InputError("groups must be one list, with a label for each person.")
     codes, names = pd.factorize(labels, sort=True)
-    _checks.paired(times=times, groups=groups)
-    if codes.min() < 0:
+    if (codes < 0).any():
         raise InputError(f"groups has {_count(codes < 0, 'missing')}. Label or drop those rows.")
     if len(names) != 2:
         raise InputError(
@@ -99,35 +145,3 @@ def shaped_like(t: ArrayLike, values: Floats) -> Floats | float:
 
 def _count(rows: Flags, kind: str) -> str:
     return f"{rows.sum()} {kind} value(s), the first in row {rows.argmax() + 1}"
-
-
-def in_words(table: pd.DataFrame) -> pd.DataFrame:
-    """Write a table's numbers to four digits, and say what an infinite one means."""
-
-    def cell(value: float, row: str) -> str:
-        if math.isinf(value):
-            return "not reached" if row == "median" else "infinite"
-        if math.isnan(value):
-            return ""
-        if row == "C" and 0 < abs(value - 1) < 0.1:  # its distance from 1 is what matters
-            return f"{value:.{2 - math.floor(math.log10(abs(value - 1)))}f}"
-        return f"{value:,.0f}" if 999.5 <= value < 1e9 else f"{value:#.4g}"
-
-    rows = [[cell(value, row) for value in values] for row, values in table.iterrows()]
-    return pd.DataFrame(rows, index=table.index, columns=table.columns)
-
-
-class Shown:
-    """A result that shows itself as a heading, a table and its warnings."""
-
-    def _parts(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        heading, table, warnings = self._parts()
-        return "\n".join([heading, table.to_string(), *(f"Warning: {w}" for w in warnings)])
-
-    def _repr_html_(self) -> str:
-        heading, table, warnings = self._parts()
-        notes = "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in warnings)
-        return f"<div><p>{escape(heading)}</p>{table.to_html(border=0)}{notes}</div>"

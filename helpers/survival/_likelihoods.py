@@ -2,7 +2,8 @@
 
 Times `u` are fractions of the longest time, `unit`, so nothing depends on the reader's unit.
 `theta` holds a model's working parameters, which may take any real value. `maximise` returns the
-best `theta`, the log-likelihood there, and the observed information (minus the second derivatives).
+best `theta`, and the observed information there (minus the log-likelihood's second derivatives).
+A late entry takes away the hazard met before it, so it counts as a censored time of weight -1.
 """
 
 import math
@@ -11,14 +12,17 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize, special
 
-from helpers._checks import Floats
+from helpers._checks import Flags, Floats
 
-Flags = NDArray[np.bool_]
-Optimum = tuple[Floats, float, Floats]
+Optimum = tuple[Floats, Floats]
 _LN2 = math.log(2)
+_LEAST_LOG_SHAPE = -7  # If everybody enters late, a shape that falls this far is on its way to 0.
+
+
+class NoBestShape(ArithmeticError):
+    """The likelihood rises for ever as the shape falls to 0."""
 
 
 class Model(ABC):
@@ -29,7 +33,7 @@ class Model(ABC):
     names: tuple[str, ...]
 
     @abstractmethod
-    def maximise(self, u: Floats, died: Flags) -> Optimum:
+    def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
         """Find the optimum, or raise ArithmeticError if floating point cannot hold it."""
 
     @abstractmethod
@@ -40,7 +44,7 @@ class Model(ABC):
     def cumulative_hazard(self, theta: Floats, u: Floats) -> Floats: ...
 
     @abstractmethod
-    def hazard(self, theta: Floats, u: Floats) -> Floats: ...
+    def log_hazard(self, theta: Floats, u: Floats) -> Floats: ...
 
     @abstractmethod
     def mean_and_median(self, theta: Floats) -> Floats: ...
@@ -55,10 +59,10 @@ class Exponential(Model):
 
     title, formula, names = "Exponential", "S(t) = exp(-λ t)", ("lambda",)
 
-    def maximise(self, u: Floats, died: Flags) -> Optimum:
+    def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
         deaths = float(died.sum())
-        log_rate = math.log(deaths / u.sum())
-        return np.array([log_rate]), deaths * (log_rate - 1), np.array([[deaths]])
+        log_rate = math.log(deaths / (u - entry).sum())
+        return np.array([log_rate]), np.array([[deaths]])
 
     def log_params(self, theta: Floats, unit: float) -> Floats:
         return theta - math.log(unit)
@@ -66,8 +70,8 @@ class Exponential(Model):
     def cumulative_hazard(self, theta: Floats, u: Floats) -> Floats:
         return np.exp(theta[0]) * u
 
-    def hazard(self, theta: Floats, u: Floats) -> Floats:
-        return np.full_like(u, np.exp(theta[0]))
+    def log_hazard(self, theta: Floats, u: Floats) -> Floats:
+        return np.full_like(u, theta[0])
 
     def mean_and_median(self, theta: Floats) -> Floats:
         return np.exp(-theta[0]) * np.array([1, _LN2])
@@ -78,28 +82,27 @@ class Weibull(Model):
 
     title, formula, names = "Weibull", "S(t) = exp(-λ t^γ)", ("lambda", "gamma")
 
-    def maximise(self, u: Floats, died: Flags) -> Optimum:
-        x = np.log(u)
+    def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
+        ends, signs = _signed(u, entry)
+        logs = np.log(ends)
         deaths = np.count_nonzero(died)
-        at_death = _dot(x, died) / deaths
-        powers = np.empty_like(x)
-
-        def weigh(log_shape: float) -> float:
-            np.exp(np.multiply(x, math.exp(log_shape), out=powers), out=powers)
-            return powers.sum()
+        at_death = _dot(logs[: len(u)], died) / deaths
 
         def slope(log_shape: float) -> float:
-            total = weigh(log_shape)
-            return 1 + math.exp(log_shape) * (at_death - _dot(powers, x) / total)
+            if log_shape < _LEAST_LOG_SHAPE and entry.all():
+                raise NoBestShape
+            shape = math.exp(log_shape)
+            powers = signs * np.exp(shape * logs)
+            return 1 + shape * (at_death - _dot(powers, logs) / powers.sum())
 
         log_shape = _falling_root(slope, limit=60)
-        shape, total = math.exp(log_shape), weigh(log_shape)
-        log_rate = math.log(deaths / total)
-        first = shape * _dot(powers, x) / total
-        second = shape**2 * _dot(powers * x, x) / total
-        loglik = deaths * (log_rate + log_shape + (shape - 1) * at_death - 1)
+        shape = math.exp(log_shape)
+        powers = signs * np.exp(shape * logs)
+        total = powers.sum()
+        first = shape * _dot(powers, logs) / total
+        second = shape**2 * _dot(powers * logs, logs) / total
         information = deaths * np.array([[1, first], [first, 1 + second]])
-        return np.array([log_rate, log_shape]), loglik, information
+        return np.array([math.log(deaths / total), log_shape]), information
 
     def log_params(self, theta: Floats, unit: float) -> Floats:
         return np.array([theta[0] - np.exp(theta[1]) * math.log(unit), theta[1]])
@@ -107,8 +110,8 @@ class Weibull(Model):
     def cumulative_hazard(self, theta: Floats, u: Floats) -> Floats:
         return np.exp(theta[0]) * u ** np.exp(theta[1])
 
-    def hazard(self, theta: Floats, u: Floats) -> Floats:
-        return np.exp(theta.sum()) * u ** np.expm1(theta[1])
+    def log_hazard(self, theta: Floats, u: Floats) -> Floats:
+        return theta.sum() + special.xlogy(np.expm1(theta[1]), u)
 
     def mean_and_median(self, theta: Floats) -> Floats:
         power = np.exp(-theta[1])
@@ -121,12 +124,14 @@ class Gompertz(Model):
 
     title, formula, names = "Gompertz", "S(t) = exp(-B (C^t - 1) / ln C)", ("B", "C")
 
-    def maximise(self, u: Floats, died: Flags) -> Optimum:
+    def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
         deaths = np.count_nonzero(died)
-        at_death = _dot(u, died) / deaths
+        origin = entry.min()  # Count time from here, or a fading hazard is lost in rounding.
+        ends, signs = _signed(u - origin, entry - origin)
+        at_death = _dot(u - origin, died) / deaths
 
         def exposure(c: float, k: int) -> float:
-            return _dot(u ** (k + 1), _tilted_power(c * u, k))
+            return _dot(signs * ends ** (k + 1), _tilted_power(c * ends, k))
 
         def slope(z: float) -> float:
             c = math.sinh(z)  # reaches a steep fall in a few steps
@@ -138,9 +143,9 @@ class Gompertz(Model):
         if c > 689:
             raise ArithmeticError("B underflows")
         total, first, second = (exposure(c, k) for k in range(3))
-        log_rate = math.log(deaths / total)
-        information = deaths * (np.array([[total, first], [first, second]]) / total)
-        return np.array([log_rate, c]), deaths * (log_rate + c * at_death - 1), information
+        mean, variance = first / total + origin, second / total - (first / total) ** 2
+        information = deaths * np.array([[1, mean], [mean, variance + mean**2]])
+        return np.array([math.log(deaths / total) - c * origin, c]), information
 
     def log_params(self, theta: Floats, unit: float) -> Floats:
         return np.array([theta[0] - math.log(unit), theta[1] / unit])
@@ -148,8 +153,8 @@ class Gompertz(Model):
     def cumulative_hazard(self, theta: Floats, u: Floats) -> Floats:
         return np.exp(theta[0]) * u * special.exprel(theta[1] * u)
 
-    def hazard(self, theta: Floats, u: Floats) -> Floats:
-        return np.exp(theta[0] + theta[1] * u)
+    def log_hazard(self, theta: Floats, u: Floats) -> Floats:
+        return theta[0] + theta[1] * u
 
     def mean_and_median(self, theta: Floats) -> Floats:
         rate, c = np.exp(theta[0]), theta[1]
@@ -173,21 +178,23 @@ class Gamma(Model):
 
     title, formula, names = "Gamma", "density ∝ t^(α-1) exp(-λ t)", ("alpha", "lambda")
 
-    def maximise(self, u: Floats, died: Flags) -> Optimum:
+    def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
         deaths = np.count_nonzero(died)
         average, average_log = u[died].mean(), np.log(u[died]).mean()
-        censored, counts = np.unique(u[~died], return_counts=True)
-        weights = counts / deaths
+        ends, signs = _signed(u[~died], entry)
+        censored, which = np.unique(ends, return_inverse=True)
+        weights = np.bincount(which, signs) / deaths
 
         def along_mean(log_shape: float, log_mean: float) -> Floats:
             """The log-likelihood per death, and its first two derivatives in ln mean."""
             shape, rate = np.exp([log_shape, log_shape - log_mean])
             x, log_gamma = rate * censored, special.gammaln(shape)
             log_alive = _log_upper_gamma(shape, x)
-            r = np.exp(shape * np.log(x) - x - log_gamma - log_alive)
+            push = np.exp(shape * np.log(x) - x - log_gamma - log_alive)
             value = shape * np.log(rate) + (shape - 1) * average_log - rate * average - log_gamma
             dead = np.array([value, rate * average - shape, -rate * average])
-            return dead + [_dot(weights, v) for v in (log_alive, r, -r * (shape - x + r))]
+            alive = log_alive, push, -push * (shape - x + push)
+            return dead + [_dot(weights, term) for term in alive]
 
         @lru_cache(maxsize=4)
         def cost(log_shape: float, log_mean: float) -> tuple[float, Floats, Floats]:
@@ -203,12 +210,14 @@ class Gamma(Model):
         with np.errstate(all="ignore"):
             theta = optimize.minimize(
                 lambda theta: cost(*theta)[:2],
-                [0.0, math.log(u.sum() / deaths)],  # the best exponential
+                [0.0, math.log((u - entry).sum() / deaths)],  # the best exponential
                 jac=True,
                 hess=lambda theta: cost(*theta)[2],
                 method="trust-exact",
                 options={"gtol": 1e-6},
             ).x
+            if theta[0] < _LEAST_LOG_SHAPE and entry.all():
+                raise NoBestShape
             # One Newton step gains the last digits, and its size shows whether this is the top.
             _, gradient, curvature = cost(*theta)
             step = np.linalg.solve(curvature, gradient)
@@ -217,7 +226,7 @@ class Gamma(Model):
         # Past α = a million, rounding swamps the differences.
         if not (abs(step @ gradient) < 1e-6 and value < math.inf and theta[0] < math.log(1e6)):
             raise ArithmeticError("no optimum found")
-        return theta, -deaths * value, deaths * curvature
+        return theta, deaths * curvature
 
     def log_params(self, theta: Floats, unit: float) -> Floats:
         return np.array([theta[0], theta[0] - theta[1] - math.log(unit)])
@@ -225,10 +234,10 @@ class Gamma(Model):
     def cumulative_hazard(self, theta: Floats, u: Floats) -> Floats:
         return -_log_upper_gamma(np.exp(theta[0]), np.exp(theta[0] - theta[1]) * u)
 
-    def hazard(self, theta: Floats, u: Floats) -> Floats:
+    def log_hazard(self, theta: Floats, u: Floats) -> Floats:
         shape, rate = np.exp([theta[0], theta[0] - theta[1]])
         log_density = special.xlogy(shape - 1, rate * u) - rate * u - special.gammaln(shape)
-        return rate * np.exp(log_density + self.cumulative_hazard(theta, u))
+        return np.log(rate) + log_density + self.cumulative_hazard(theta, u)
 
     def mean_and_median(self, theta: Floats) -> Floats:
         shape = np.exp(theta[0])
@@ -241,6 +250,12 @@ MODELS: dict[str, Model] = {
     "gamma": Gamma(),
     "gompertz": Gompertz(),
 }
+
+
+def _signed(times: Floats, entry: Floats) -> tuple[Floats, Floats]:
+    """Return the times followed by the late entries, and their weights of 1 and -1."""
+    late = entry[entry > 0]
+    return np.append(times, late), np.repeat([1.0, -1.0], [len(times), len(late)])
 
 
 def _dot(a: Floats, b: Floats | Flags) -> float:
