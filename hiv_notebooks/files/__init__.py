@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from hiv_notebooks._readers.reading import Reading
 from hiv_notebooks.files import _read_counts, _read_times
-from hiv_notebooks.files._reading import Reading
 
 __all__ = ["read_counts", "read_groups", "read_survival"]
 

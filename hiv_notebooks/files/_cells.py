@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from helpers import InputError
+from hiv_notebooks._readers.reading import Reading, listed
+from hiv_notebooks._readers.workbook import Exact
 from hiv_notebooks._types import Floats
 from hiv_notebooks.files import _words
-from hiv_notebooks.files._reading import Reading, listed
-from hiv_notebooks.files._sheets import Exact
 
 _MARK = r" ?(?:[*†‡§#¹²³⁰⁴-⁹ᵃ-ᶻ]+|\[\w{1,6}\]|\([a-z]\))"
 # After a count: a footnote mark, one of Eurostat's flags, or a range or percentage in brackets.

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from helpers import InputError
+from hiv_notebooks._readers.reading import NONE, Reading, listed, only
 from hiv_notebooks._types import Floats
 from hiv_notebooks.files import _cells, _table, _words
-from hiv_notebooks.files._reading import NONE, Reading, listed, only
 from hiv_notebooks.files._table import Table
 from hiv_notebooks.files._words import says
 

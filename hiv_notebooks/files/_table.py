@@ -9,10 +9,13 @@ from itertools import groupby, pairwise
 from pathlib import Path
 
 from helpers import InputError
-from hiv_notebooks.files import _cells, _sheets, _words
+from hiv_notebooks._readers import grid as _sheets
+from hiv_notebooks._readers import limits
+from hiv_notebooks._readers.grid import Grid as Sheet
+from hiv_notebooks._readers.grid import Row
+from hiv_notebooks._readers.reading import Reading, listed
+from hiv_notebooks.files import _cells, _words
 from hiv_notebooks.files._cells import Column
-from hiv_notebooks.files._reading import Reading, listed
-from hiv_notebooks.files._sheets import Row, Sheet
 
 Roles = tuple[frozenset[str], ...]  # for each column that is wanted, the words that might head it
 _LOOK = 500  # rows that are studied to find the headings and the kind of each column
@@ -280,7 +283,7 @@ def _turn(sheet: Sheet, top: int, start: int, reading: Reading) -> Table:
                 f"Row {number} has {len(row)} cells, but the row of years has {len(head)}. Give "
                 "each row one label, then one count for each year."
             )
-        if len(rows) > _sheets.MAX_COLUMNS:
+        if len(rows) > limits.MAX_COLUMNS:
             raise InputError(f"By row {number} there are too many series. Keep those you need.")
         rows.append(row)
         numbers.append(number)
@@ -384,18 +387,12 @@ def load(
     source: str | Path, roles: Roles, usable: Callable[[Table], bool], reading: Reading
 ) -> Table:
     """Return the table in a file. In a workbook, that is the first sheet with a `usable` one."""
-    sheets = {name: cache(loader) for name, loader in _sheets.open_sheets(source, reading).items()}
-    name = next(iter(sheets))
-    if name and (len(sheets) > 1 or reading.answers.get("sheet") is not None):
-        if reading.answers.get("sheet") is None:
-            tables = ((tab, _find(sheet(), roles, Reading())) for tab, sheet in sheets.items())
-            name = next((tab for tab, table in tables if table and usable(table)), name)
-        name = reading.decide("sheet", "Sheet", list(sheets), name)
-        reading.note(f"Read sheet {name!r}. The workbook has {listed(map(repr, sheets))}.")
-    sheet = sheets[name]()
-    if not sheet.rows:
-        raise InputError("The file or sheet is empty. Check that you saved the right one.")
-    reading.top = dict(zip(sheet.numbers[:7], sheet.rows, strict=False))
+
+    def holds_data(sheet: Sheet) -> bool:
+        table = _find(sheet, roles, Reading())
+        return table is not None and usable(table)
+
+    sheet = _sheets.read(source, reading, holds_data)
     table = _find(sheet, roles, reading)
     if table is None:
         raise InputError(

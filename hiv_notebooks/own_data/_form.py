@@ -14,8 +14,8 @@ import pandas as pd
 
 from helpers import InputError
 from hiv_notebooks import _display, _output, plots
-from hiv_notebooks.files import _sheets
-from hiv_notebooks.files._reading import Choice, Question, Reading
+from hiv_notebooks._readers import limits
+from hiv_notebooks._readers.reading import Choice, Question, Reading
 from hiv_notebooks.own_data._reports import Report
 
 DATA, RESULTS = Path("my_data"), Path("my_results")
@@ -71,7 +71,7 @@ def _alert(error: Exception | None) -> str:
 
 def _store(name: str, content: bytes) -> Path:
     """Keep a copy of an upload in the data folder, unless the same file is there already."""
-    _sheets.check_size(len(content))
+    limits.check_size(len(content))
     path = DATA / (re.sub(r"[^\w. -]", "_", name)[-80:].strip(". ") or "upload")
     if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
         return path

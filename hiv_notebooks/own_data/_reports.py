@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from helpers import InputError, curves, forecast, si, survival
 from hiv_notebooks import plots
-from hiv_notebooks.files._reading import Choice, Question, Reading, listed
+from hiv_notebooks._readers.reading import Choice, Question, Reading, listed
 
 _LOOKS = [(plots.BLUE, "-"), (plots.RED, "--"), (plots.GREEN, "-."), (plots.PINK, ":")]
 _MOST_GROUPS = 4

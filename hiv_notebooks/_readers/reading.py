@@ -43,6 +43,11 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(first[:most]) + (" and more" if len(first) > most else "")
 
 
+def quoted(names: Iterable[object], most: int = 8) -> str:
+    """Join the first few names, each in quotation marks."""
+    return listed(map(repr, names), most)
+
+
 @dataclass
 class Reading:
     """Carries the answers into a reader, and its choices and notes out, even if it stops early."""
@@ -51,6 +56,10 @@ class Reading:
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     top: dict[int, tuple[str, ...]] = field(default_factory=dict)  # the file's first rows
+
+    def given(self, option: str) -> bool:
+        """Tell whether the user has answered."""
+        return self.answers.get(option) is not None
 
     def note(self, text: str) -> None:
         """Tell the reader something, once."""

@@ -1,0 +1,235 @@
+"""From a file's bytes to a grid of text cells, as typed. Nothing here knows what they mean."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from helpers import InputError
+from hiv_notebooks._readers import workbook
+from hiv_notebooks._readers.limits import check_shape, check_size
+from hiv_notebooks._readers.reading import Reading, quoted
+
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp936": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "mac_roman": "Old Mac",
+}
+# In order of trust: commas and spaces also occur inside numbers.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_SEPARATORS |= {"none": "nothing (one column)", " ": "spaces"}
+_FIGURES = re.compile(r"\s*['’<-]?\d[\d.,/: \xa0\u202f-]*\*?\s*")
+# Full-width forms become plain ones. Superscripts must not, or 19² would become 192.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\xad\x1a]")
+
+Row = tuple[str, ...]
+
+
+class Grid(NamedTuple):
+    """The rows that hold something, with the number that a spreadsheet would show beside each."""
+
+    rows: list[Row]
+    numbers: list[int]
+    separator: str  # empty for a workbook
+
+
+def read(
+    source: str | Path, reading: Reading, usable: Callable[[Grid], object] = lambda grid: grid.rows
+) -> Grid:
+    """Return the cells of pasted text, a text file, or a workbook's first `usable` sheet."""
+    if isinstance(source, str) and re.search(r"[\r\n]", source.strip()):
+        check_size(len(source), "The pasted text")
+        grid = _read_text(source, reading)
+    elif (data := _bytes(source)).startswith(workbook.SIGNATURES):
+        book = workbook.load(data)
+        name = book.names[0]
+        if len(book.names) > 1 or reading.given("sheet"):
+            if not reading.given("sheet"):
+                name = next((tab for tab in book.names if usable(_sheet(book, tab))), name)
+            name = reading.decide("sheet", "Sheet", book.names, name)
+            reading.note(f"Read sheet {name!r}. The workbook has {quoted(book.names)}.")
+        if book.hides_rows:
+            reading.note("The workbook has hidden or filtered rows. They are read like any others.")
+        grid = _sheet(book, name)
+    else:
+        grid = _read_text(_decode(data, reading), reading)
+    if not grid.rows:
+        raise InputError("The file or sheet is empty. Check that you saved the right one.")
+    reading.top = dict(zip(grid.numbers[:7], grid.rows, strict=False))
+    return grid
+
+
+def _bytes(source: str | Path) -> bytes:
+    if not isinstance(source, str | Path):
+        raise InputError(f"Give a file's path or pasted text, not a {type(source).__name__}.")
+    # "Copy as path" in Windows adds quotation marks.
+    path = Path(source.strip().strip('"')) if isinstance(source, str) else source
+    try:
+        path = path.expanduser()
+        if not path.is_file():
+            found = "is a folder, not a file" if path.is_dir() else "was not found"
+            raise InputError(f"'{path}' {found}. Check the folder, the name and its ending.")
+        check_size(path.stat().st_size)
+        return path.read_bytes()
+    except (OSError, RuntimeError) as error:
+        raise InputError(
+            f"The file cannot be opened ({error}). Check the path, and close the file in any "
+            "other program."
+        ) from None
+
+
+def _decode(data: bytes, reading: Reading) -> str:
+    head = data[:4000]
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Digits are the same in every code page, so a wrong choice can spoil only the words.
+        likely = "cp1251" if re.search(rb"[\xc0-\xff]{4}", head) else "cp1252"
+        encoding = reading.decide("encoding", "Alphabet", _CODE_PAGES, likely)
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        reading.note(
+            f"The file is not Unicode, so it was read as {_CODE_PAGES[encoding]} ({encoding}). "
+            "If the words look wrong, choose another alphabet (encoding=...)."
+        )
+    if re.match(r"(?i)\s*(%PDF|<(!doctype|\?xml|html|table))", text) or re.search("[\0-\10]", text):
+        reading.choices.clear()
+        reading.notes.clear()
+        raise InputError(
+            "This file is neither text nor a workbook. Open it, copy the table into a spreadsheet "
+            "and save that as CSV or .xlsx."
+        )
+    return text
+
+
+def _keep_labels_whole(line: str) -> str:
+    """Join the words of a label by no-break spaces, in text whose cells are split by spaces."""
+    line = line.strip()
+    if re.search(r"\d", line):
+        line = re.sub(r"^[^\W\d]+( [^\W\d]+)+", lambda label: label[0].replace(" ", "\xa0"), line)
+    elif "  " in line and '"' not in line:
+        line = re.sub(r"(?<=\S) (?=\S)", "\xa0", line)
+    return line + "\n"
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == "none":
+        return ([line.strip().strip('"')] for line in lines)
+    if separator == " ":
+        lines = map(_keep_labels_whole, lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _figures(lines: list[str], separator: str) -> int:
+    """Count the cells of plain figures that a separator would give."""
+    if separator == "none":
+        return sum(bool(re.fullmatch(r'"?[\d.]+"?', line.strip())) for line in lines)
+    if separator == " ":
+        lines = [line for line in lines if not re.search(r"[\t;|]|,(?!\d{3}\b)", line)]
+    rows = (next(_records([line], separator), []) for line in lines)
+    return sum(bool(_FIGURES.fullmatch(cell)) for row in rows if len(row) > 1 for cell in row)
+
+
+def _separator(lines: list[str]) -> str:
+    if all("\t" in line.strip() for line in lines):
+        return "\t"
+    body = [line.strip() for line in lines[1:]]
+    if (
+        "," not in lines[0]
+        and all(re.fullmatch(r"\d{1,3}(,\d+)?", line) for line in body)
+        and not all(line.endswith((",0", ",1")) for line in body)
+    ):
+        return "none"  # one heading above numbers with decimal commas
+    scores = {mark: _figures(lines, mark) for mark in _SEPARATORS}
+    if scores[" "] >= scores[","] and not re.search(r",(?!\d{3}\b)", "".join(lines)):
+        del scores[","]  # the commas only mark thousands
+    if best := max(scores.values()):
+        return next(mark for mark, score in scores.items() if 2 * score > best)
+    return max(",\t;|", key=lambda mark: (sum(mark in line for line in lines), mark != ","))
+
+
+def _lines(text: str) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
+
+
+def _read_text(text: str, reading: Reading) -> Grid:
+    text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_shape(text.rstrip().count("\n") + 1, 1)
+    sample = [line[:5000] for line in islice(filter(str.strip, _lines(text)), 300)]
+    likely = _separator(sample)
+    return _split(text, reading.decide("separator", "Cells are split by", _SEPARATORS, likely))
+
+
+@lru_cache(maxsize=2)  # each answer to a question reads the file again
+def _split(text: str, separator: str) -> Grid:
+    def rows() -> Iterator[list[str]]:
+        number = 1
+        try:
+            for row in _records(_lines(text), separator):
+                if "\n" in "".join(row):
+                    inner = [line[:5000] for cell in row for line in cell.split("\n")[1:50]]
+                    if _figures(inner, separator):
+                        raise csv.Error
+                yield row
+                number += 1
+        except csv.Error:
+            raise InputError(
+                f"Row {number} has a cell that runs on and on, most likely because a "
+                'quotation mark (") is never closed. Remove the mark or close it.'
+            ) from None
+
+    return _grid(rows(), separator)
+
+
+@lru_cache(maxsize=16)
+def _sheet(book: workbook.Book, name: str) -> Grid:
+    return _grid(book.rows(name), "")
+
+
+def _tidy(cell: object) -> str:
+    text = workbook.text(cell)
+    if isinstance(text, workbook.Exact):
+        return text
+    if not text.isascii() or "\x1a" in text:
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text[:2000]).translate(_PLAIN))
+    text = " ".join(text.split())
+    return text if len(text) <= 1000 else text[:1000] + "…"
+
+
+def _grid(records: Iterable[Sequence[object]], separator: str) -> Grid:
+    grid, width = Grid([], [], separator), 0
+    tidy = lru_cache(50_000, typed=True)(_tidy)  # equal cells then share their memory
+    for number, record in enumerate(records, 1):
+        row = tuple(map(tidy, record))
+        if any(row) and not (separator == "|" and not "".join(row).strip("-:")):
+            grid.rows.append(row)
+            grid.numbers.append(number)
+            width = max(width, len(row))
+            check_shape(len(grid.rows), width)
+    return grid
