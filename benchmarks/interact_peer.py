@@ -4,24 +4,24 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets
-import matplotlib as mpl
 import matplotlib.pyplot as plt
 
-from hiv_notebooks import explore, plots
-from hiv_notebooks.explore import _redraw
+from hiv_notebooks import _style, explore, plots
+from hiv_notebooks.explore._frozen import frozen
+from hiv_notebooks.explore._stage import SIZE
 
 
 def plain(
     draw: Callable[..., str | None], caption: str, panels: int = 1, reset: str = "", **controls: Any
 ) -> None:
     """Draw the same figure from the same function, anew for each move."""
-    draw = _redraw.frozen(draw)
+    draw = frozen(draw)
 
     def redraw(**values: Any) -> None:
-        mpl.rcParams.update(plots._STYLE)
-        fig, ax = plt.subplots(1, panels, figsize=_redraw.SIZE, dpi=100, layout="constrained")
+        _style.use()
+        fig, ax = plt.subplots(1, panels, figsize=SIZE, dpi=100, layout="constrained")
         sentence = draw(ax, **values)
-        _redraw.add_legend(fig)
+        plots.legend(fig)
         plt.show()
         print(sentence)
 

@@ -1,45 +1,88 @@
-"""Turn a figure or a widget into a notebook's output."""
+"""Turn a figure or a widget into a notebook's outputs.
+
+A picture is saved as a bare PNG, with its caption as the next output. A viewer that sanitises
+HTML would drop a picture that stood inside the caption's HTML.
+"""
 
 import base64
 import io
+import json
 import os
 from html import escape
 from typing import Any
 
+import ipywidgets as widgets
 import numpy as np
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from hiv_notebooks._server import STILL, WIDGET_VIEW
+from hiv_notebooks._server import SCRIPT, STILL, WIDGET_VIEW
+
+Output = dict[str, str]  # One thing to show, in each of several formats.
 
 
-def show_live(widget: Any, still: dict[str, str]) -> None:
-    """Display a widget, together with the output that stands in for it where no kernel runs."""
-    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
-    live = {} if os.environ.get("HIV_NOTEBOOKS_BATCH") else {WIDGET_VIEW: view}
-    display(still | live, metadata={STILL: True}, raw=True)
+def is_live() -> bool:
+    """Whether a reader is watching, rather than a test or `refresh` running the notebook."""
+    return not os.environ.get("HIV_NOTEBOOKS_BATCH")
+
+
+def show_figure(fig: Figure, words: str) -> None:
+    """Display a drawn figure above its caption."""
+    output = picture(fig)
+    if is_live():
+        # JupyterLab gives a bare PNG no alternative text, so there a script draws it with one.
+        image = {"src": f"data:image/png;base64,{output['image/png']}", "alt": title(fig) or words}
+        output[SCRIPT] = (
+            f"element.replaceChildren(Object.assign(new Image(), {json.dumps(image)}));"
+            "element.firstChild.style.maxWidth = '100%'"
+        )
+    display(output, metadata={STILL: True}, raw=True)
+    display(caption(words), raw=True)
+
+
+def show_live(widget: Any, *stills: Output) -> None:
+    """Display a widget, together with the outputs that stand in for it where no kernel runs."""
+    for still in stills:
+        view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+        live = {WIDGET_VIEW: view} if is_live() else {}
+        display(still | live, metadata={STILL: True}, raw=True)
+        widget = widgets.Box()  # An empty widget hides each further still while the kernel runs.
+
+
+def picture(fig: Figure) -> Output:
+    """Return a drawn figure as an output. Its text is its title and a summary of its data."""
+    buffer = io.BytesIO()
+    pixels(fig).save(buffer, "png")
+    png = base64.b64encode(buffer.getvalue()).decode()
+    return {"image/png": png, "text/plain": "\n".join([title(fig) or "A figure", *_data(fig)])}
+
+
+def caption(words: str) -> Output:
+    """Return plain text as a caption, in tags that a sanitiser keeps."""
+    html = f'<div class="tex2jax_ignore" style="max-width:52em"><em>{escape(words)}</em></div>'
+    return {"text/html": html, "text/plain": words}
+
+
+def bundle(fig: Figure, words: str) -> Output:
+    """Return a drawn figure with HTML of both it and its caption, for use inside a widget."""
+    output = picture(fig)
+    source, alt = f"data:image/png;base64,{output['image/png']}", escape(title(fig) or words)
+    image = f'<img src="{source}" alt="{alt}" style="max-width:100%">'
+    return output | {"text/html": f"<div>{image}{caption(words)['text/html']}</div>"}
+
+
+def title(fig: Figure) -> str:
+    """Return the titles of a figure and its panels, which state what it shows."""
+    titles = [fig.get_suptitle(), *(ax.get_title() for ax in fig.axes)]
+    return "; ".join(" ".join(text.split()) for text in titles if text)
 
 
 def pixels(fig: Figure) -> Image.Image:
     """Return what was last drawn on the figure's canvas."""
     assert isinstance(fig.canvas, FigureCanvasAgg), "start the figure with plots.figure"
     return Image.fromarray(np.asarray(fig.canvas.buffer_rgba())).convert("RGB")
-
-
-def bundle(fig: Figure, caption: str) -> dict[str, str]:
-    """Return a drawn figure as a notebook output: picture, HTML with alt text, and plain text."""
-    buffer = io.BytesIO()
-    pixels(fig).save(buffer, "png")
-    png = base64.b64encode(buffer.getvalue()).decode()
-    titles = [fig.get_suptitle(), *(ax.get_title() for ax in fig.axes)]
-    alt = ". ".join(title for title in titles if title) or caption
-    html = (
-        f'<div><img src="data:image/png;base64,{png}" alt="{escape(alt)}" style="max-width:100%">'
-        f'<p class="tex2jax_ignore" style="max-width:52em"><em>{escape(caption)}</em></p></div>'
-    )
-    return {"image/png": png, "text/html": html, "text/plain": "\n".join([caption, *_data(fig)])}
 
 
 def _data(fig: Figure) -> list[str]:

@@ -7,11 +7,12 @@ picture too, and a hook drops the widget as the notebook is saved. Other widgets
 from typing import Any
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-STILL = "hiv_notebooks_still"  # Output metadata that marks a widget with a stand-in.
+SCRIPT = "text/javascript"
+STILL = "hiv_notebooks_still"  # Output metadata that marks a widget or script with a stand-in.
 
 
 def keep_pictures(model: dict[str, Any], **_: Any) -> None:
-    """Remove explorers' widgets from a notebook that is about to be written."""
+    """Remove our widgets and scripts from a notebook that is about to be written."""
     if model.get("type") != "notebook" or not model.get("content"):
         return
     notebook = model["content"]
@@ -19,6 +20,7 @@ def keep_pictures(model: dict[str, Any], **_: Any) -> None:
     ours = [output for output in outputs if output.get("metadata", {}).get(STILL)]
     for output in ours:
         output["data"].pop(WIDGET_VIEW, None)
+        output["data"].pop(SCRIPT, None)
     if ours and not any(WIDGET_VIEW in output.get("data", {}) for output in outputs):
         notebook.get("metadata", {}).pop("widgets", None)
 

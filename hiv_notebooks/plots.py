@@ -2,15 +2,12 @@
 
 from typing import Any
 
-import matplotlib as mpl
-from cycler import cycler
-from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from hiv_notebooks import _display
+from hiv_notebooks import _display, _style
+from hiv_notebooks._style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED
 
 __all__ = [
     "BLACK",
@@ -21,34 +18,11 @@ __all__ = [
     "PINK",
     "RED",
     "figure",
+    "legend",
     "log_axis",
     "show",
     "year_axis",
 ]
-
-# From Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, RED, GREEN, PINK, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
-BLACK, GREY = "#222222", "#777777"
-
-_STYLE: dict[Any, Any] = {
-    # An opaque white ground keeps the text legible in a dark theme.
-    "figure.facecolor": "white",
-    "axes.facecolor": "white",
-    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PINK, ORANGE]),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": 11,
-    "axes.formatter.useoffset": False,
-    "figure.titlesize": 12,
-    "grid.color": "#e8e8e8",
-    "font.size": 10,
-    "legend.fontsize": 9,
-    "legend.frameon": False,
-    "lines.linewidth": 2,
-    "lines.markersize": 5,
-}
 
 
 def figure(
@@ -70,7 +44,7 @@ def figure(
     fig, ax
         The figure, and its axes (an array of them if there are several).
     """
-    mpl.rcParams.update(_STYLE)
+    _style.use()
     size = size or (7.2 if panels == 1 else 8.6, 0.8 + 3 * rows)
     fig = Figure(figsize=size, dpi=100, layout="constrained")
     FigureCanvasAgg(fig)
@@ -80,16 +54,29 @@ def figure(
 def year_axis(ax: Axes) -> None:
     """Label the horizontal axis as years, with ticks on whole years only."""
     ax.set_xlabel("Year")
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
 
 
 def log_axis(ax: Axes, which: str = "y") -> None:
     """Make the ``"y"`` or ``"x"`` axis logarithmic, with plain numbers such as 1,000 as ticks."""
     axis = {"x": ax.xaxis, "y": ax.yaxis}[which]
-    if axis.get_scale() != "log":
-        ax.set(**{f"{which}scale": "log"})
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_minor_formatter(NullFormatter())
+    ax.set(**{f"{which}scale": "log"})
+    axis.set_major_formatter("{x:,.10g}")
+    axis.set_minor_formatter("")
+
+
+def legend(fig: Figure) -> None:
+    """Name everything that was drawn with a label, in a box below the panels, clear of the data."""
+    entries: dict[str, Any] = {}
+    for ax in fig.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if not entries:
+        return
+    letters_across = 15 * fig.get_figwidth()
+    widest = max(len(label) for label in entries) + 7  # The sample takes about 7 letters' room.
+    columns = min(len(entries), max(1, int(letters_across // widest)))
+    fig.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def show(fig: Figure, caption: str) -> None:
@@ -103,4 +90,4 @@ def show(fig: Figure, caption: str) -> None:
         Plain text that says what is drawn.
     """
     fig.canvas.draw()
-    display(_display.bundle(fig, caption), raw=True)
+    _display.show_figure(fig, caption)

@@ -95,16 +95,14 @@ def test_the_tabs_icon_keeps_still_while_the_kernel_works(lab):
         assert page.locator("link.favicon").count() and page.evaluate("window.swaps") == 0
 
 
-def test_a_typed_claim_gets_its_verdict_and_a_bad_one_a_sentence(lab):
-    with lab.open("06_check_a_paper.ipynb") as page:
+def test_a_screen_reader_can_name_every_control_and_picture(lab):
+    with lab.open("01_fiji_growth_curves.ipynb") as page:
         run_all(page)
-        form = page.locator(".explorer").last
-        for text, answer in [
-            ("0,0256", "In the box 'First': '0,0256' is not a printed number"),
-            ("0.02560", "Verdict: differs"),
-            ("0.0256", "allows 22.5642 to 22.7084"),
-        ]:
-            form.locator("input").first.fill(text)
-            form.locator("input").first.press("Enter")
-            form.get_by_text(answer).wait_for(timeout=30_000)
-            assert "Traceback" not in form.inner_text()
+        named = "[...document.querySelectorAll('.noUi-handle')].every(handle => handle.ariaLabel)"
+        page.wait_for_function(named, timeout=30_000)
+        first = page.locator(".explorer").first
+        label = first.locator(".widget-html").first.inner_text().strip()
+        assert first.get_by_role("slider", name=label, exact=True).count() == 1
+        texts = page.locator(PICTURES).evaluate_all("images => images.map(image => image.alt)")
+        assert len(texts) == saved_pictures(NOTEBOOKS / "01_fiji_growth_curves.ipynb")
+        assert all(len(text.split()) > 2 for text in texts)

@@ -1,14 +1,19 @@
 import io
+from functools import partial
 
+import matplotlib.style
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
 from helpers import InputError
 from hiv_notebooks import _display, explore, plots
-from hiv_notebooks._server import STILL, WIDGET_VIEW, keep_pictures
+from hiv_notebooks._server import SCRIPT, STILL, WIDGET_VIEW, keep_pictures
 from hiv_notebooks.explore import Choice, Slider
-from hiv_notebooks.explore._redraw import Stage, frozen
+from hiv_notebooks.explore._explorer import Explorer
+from hiv_notebooks.explore._frozen import frozen
+from hiv_notebooks.explore._stage import SIZE, Stage
 
 
 def line(ax, slope, top=5):
@@ -27,24 +32,98 @@ def pixels(picture):
 @pytest.fixture
 def shown(monkeypatch):
     outputs = []
-    for module in _display, plots:
-        monkeypatch.setattr(module, "display", lambda data, **_: outputs.append(data))
+    monkeypatch.setattr(_display, "display", lambda data, **_: outputs.append(data))
     return outputs
 
 
-@pytest.mark.parametrize("earlier", [{"slope": 4}, {"slope": 4, "top": 9}])
-def test_a_repaint_leaves_no_trace_of_the_picture_before(earlier):
-    used, new = Stage(line, 1), Stage(line, 1)
-    used.paint(earlier)
-    before = pixels(used.jpeg())
-    for stage in used, new:
-        stage.paint({"slope": 1})
-    assert np.array_equal(pixels(used.jpeg()), pixels(new.jpeg()))
-    assert not np.array_equal(before, pixels(new.jpeg()))
+def only_when_odd(extra):
+    def draw(ax, odd):
+        (drawn,) = ax.plot([1, 2, 3], [2, 3, 5 + odd], label="Line")
+        ax.set(xlim=(1, 4), ylim=(1, 9))
+        if odd:
+            extra(ax, drawn)
+
+    return draw
+
+
+EXTRAS = {
+    "nothing": lambda ax, _: None,
+    "limits": lambda ax, _: ax.set_ylim(0, 20),
+    "log scale": lambda ax, _: plots.log_axis(ax),
+    "title": lambda ax, _: ax.set_title("Odd", loc="left"),
+    "legend": lambda ax, _: ax.legend(),
+    "ticks": lambda ax, _: ax.set_xticks([1, 2], ["a", "b"]),
+    "grid": lambda ax, _: ax.grid(False),
+    "spine": lambda ax, _: ax.spines["left"].set_color("red"),
+    "second axis": lambda ax, _: ax.twinx().plot([1, 2], [5, 1]),
+    "colour bar": lambda ax, _: ax.figure.colorbar(ax.scatter([2], [2], c=[1]), ax=ax),
+    "pandas": lambda ax, _: pd.Series([3, 1, 2]).plot(ax=ax),
+    "names": lambda ax, _: ax.bar(["a", "b"], [4, 5]),
+    "under the grid": lambda ax, _: ax.axvspan(1, 3, zorder=0),
+    "through the line": lambda _, drawn: drawn.axes.set_facecolor("yellow"),
+    "restyled": lambda _, drawn: drawn.set_linestyle(":"),
+}
+DRAWINGS = {name: only_when_odd(extra) for name, extra in EXTRAS.items()} | {
+    "dashes": lambda ax, odd: ax.plot([1, 2], ["-", ":"][odd], label="Line"),
+    "next colour": lambda ax, odd: [ax.plot(*[[1, 2], "-"] * odd), ax.plot([1, 2], label="Line")],
+    "no data": lambda ax, odd: odd and ax.plot([5, 9]),
+    "one limit": lambda ax, odd: [odd and ax.plot([5, 9]), ax.set_ylim(bottom=0)],
+}
+
+
+@pytest.mark.parametrize("name", DRAWINGS)
+@pytest.mark.parametrize("order", [(0, 1, 0), (1, 0, 1)])
+def test_every_picture_equals_a_fresh_drawing_by_matplotlib(name, order):
+    stage = Stage(DRAWINGS[name], 1)
+    for odd in order:
+        stage.paint({"odd": odd})
+        fig, ax = plots.figure(size=SIZE)
+        DRAWINGS[name](ax, odd)
+        if not ax.get_legend():
+            plots.legend(fig)
+        fig.canvas.draw()
+        assert np.array_equal(_display.pixels(stage.fig), _display.pixels(fig))
+
+
+def test_plain_plotting_keeps_its_figure():
+    def draw(axes, slope):
+        line(axes[0], slope)
+        axes[1].bar([2000, 2001], [slope, 2], label="Bars")
+        plots.year_axis(axes[1])
+        plots.log_axis(axes[1])
+        axes[1].set_ylim(0.5, 10)
+
+    stage = Stage(draw, 2)
+    stage.paint({"slope": 1})
+    fig = stage.fig
+    stage.paint({"slope": 2})
+    assert stage.fig is fig
+
+
+@pytest.mark.parametrize(
+    ("draw", "sentence"),
+    [(lambda ax: np.float64(1234.5), "1,234.5"), (lambda ax: 0, "0"), (lambda ax: ax.plot(1), "")],
+)
+def test_a_drawing_may_return_a_number_or_a_plot(draw, sentence):
+    assert Stage(draw, 1).paint({}) == sentence
+
+
+def test_a_dark_style_changes_no_picture():
+    def draw(ax):
+        ax.text(0.5, 0.5, "Words")
+        ax.set_title("Title")
+
+    light, dark = Stage(draw, 1), Stage(draw, 1)
+    light.paint({})
+    with matplotlib.style.context("dark_background"):
+        dark.paint({})
+        _, ax = plots.figure()
+        assert ax.set_title("Title").get_color() == "black"
+    assert dark.jpeg() == light.jpeg()
 
 
 def test_moving_refusing_and_resetting():
-    explorer = explore._Explorer(Stage(line, 1), {"slope": Slider("Slope", 0, 4, 1)}, "Reset")
+    explorer = Explorer(Stage(line, 1), {"slope": Slider("Slope", 0, 4, 1)}, "Reset")
     explorer.paint()
     first = explorer.picture.value
     explorer.inputs["slope"].value = 2
@@ -72,10 +151,42 @@ def test_slider_steps_meet_the_starting_value():
         Slider("B", 0, 1, 2)
 
 
-def test_later_cells_cannot_reach_an_explorer():
-    notebook = {"data": np.array([1, 2]), "scale": 10}
-    exec("def total(): return sum(v for v in data)\ndef draw(): return scale * total()", notebook)
-    draw = frozen(notebook["draw"])
+def test_a_slider_with_no_step_can_move():
+    widget = Slider("Share", 0, 1, 0.5)._widget()
+    assert (widget.min, widget.max, widget.step) == (0, 1, 0.01)
+    assert Slider("People", 0, 3, 1).step == Slider("Age", 0, 80, 12.5).step == 1
+    with pytest.raises(InputError, match="cannot move"):
+        Slider("Share", 0, 1, 0.5, 1)
+
+
+NOTEBOOK = """
+def total(): return sum(v for v in data)
+def draw(times=1): return times * scale * total()
+def scaled(values): return scale * values.sum()
+def wrapped(function): return lambda: function()
+class Drawer:
+    def __call__(self): return self.method()
+    def method(self): return draw()
+choices = {"first": draw}
+"""
+
+
+@pytest.mark.parametrize(
+    "drawer",
+    [
+        "draw",
+        "partial(draw, times=1)",
+        "partial(scaled, data)",
+        "wrapped(draw)",
+        "Drawer()",
+        "Drawer().method",
+        "lambda: choices['first']()",
+    ],
+)
+def test_later_cells_cannot_reach_an_explorer(drawer):
+    notebook = {"__name__": "__main__", "partial": partial, "data": np.array([1, 2]), "scale": 10}
+    exec(NOTEBOOK, notebook)
+    draw = frozen(eval(drawer, notebook))
     exec("data[0] = 99; scale = 0; total = None", notebook)
     assert draw() == 30
 
@@ -83,21 +194,23 @@ def test_later_cells_cannot_reach_an_explorer():
 def test_saving_drops_our_widget_and_keeps_its_picture_and_other_widgets(shown, monkeypatch):
     monkeypatch.delenv("HIV_NOTEBOOKS_BATCH")
     explore.explore(line, "A line.", slope=Slider("Slope (m)", 0, 4, 1))
-    (data,) = shown
-    assert WIDGET_VIEW in data and "Slope (m): 1" in data["text/plain"]
-    outputs = [{"data": data, "metadata": {STILL: True}}, {"data": {WIDGET_VIEW: {}}}]
+    plots.show(plots.figure()[0], "Empty.")
+    picture, caption, figure, _ = shown
+    assert WIDGET_VIEW in picture and SCRIPT in figure and "Slope (m): 1" in caption["text/plain"]
+    outputs = [{"data": data, "metadata": {STILL: True}} for data in (picture, figure)]
+    outputs.append({"data": {WIDGET_VIEW: {}}})
     notebook = {"cells": [{"outputs": outputs}], "metadata": {"widgets": {}}}
     keep_pictures({"type": "notebook", "content": notebook})
-    assert set(data) == {"image/png", "text/html", "text/plain"}
-    assert WIDGET_VIEW in outputs[1]["data"] and "widgets" in notebook["metadata"]
+    assert set(picture) == set(figure) == {"image/png", "text/plain"}
+    assert WIDGET_VIEW in outputs[2]["data"] and "widgets" in notebook["metadata"]
 
 
-def test_a_figure_carries_alt_text_and_a_summary_of_its_data(shown):
+def test_a_figure_carries_its_title_and_a_summary_of_its_data(shown):
     fig, ax = plots.figure()
     ax.plot([1, 2, 3], [10, 20, 60], label="Cases")
     ax.bar([1, 2], [5, 7], label="Bars")
-    ax.set_title('A "rise"')
-    plots.show(fig, "Caption.")
-    assert 'alt="A &quot;rise&quot;"' in shown[0]["text/html"]
-    assert "Cases: x 1 to 3, y 10 to 60, mean 30" in shown[0]["text/plain"]
-    assert "y 5 to 7, mean 6" in shown[0]["text/plain"]
+    ax.set_title("A rise")
+    plots.show(fig, "A <caption>.")
+    title, cases, bars = shown[0]["text/plain"].splitlines()
+    assert title == "A rise" and "A &lt;caption&gt;." in shown[1]["text/html"]
+    assert "Cases: x 1 to 3, y 10 to 60, mean 30" in cases and "y 5 to 7, mean 6" in bars
