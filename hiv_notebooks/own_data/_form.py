@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -13,14 +13,10 @@ import ipywidgets as widgets
 import pandas as pd
 
 from helpers import InputError
-from hiv_notebooks import _display, _output, plots
-from hiv_notebooks._readers import limits
-from hiv_notebooks._readers.reading import Choice, Question, Reading
+from hiv_notebooks import _display, _output, _page, plots
+from hiv_notebooks._readers.reading import Choice, Reading
 from hiv_notebooks.own_data._reports import Report
 
-DATA, RESULTS = Path("my_data"), Path("my_results")
-_PLAIN = "tex2jax_ignore mathjax_ignore"  # a $ in a file is a dollar, not mathematics
-_CELL = "padding:1px 8px;white-space:nowrap;max-width:22em;overflow:hidden;text-overflow:ellipsis"
 _WRAP = {"flex_flow": "row wrap"}
 
 
@@ -31,51 +27,6 @@ class Example(NamedTuple):
     about: str
     answers: dict[str, Any]
     settings: dict[str, Any]
-
-
-def _block(html: str) -> str:
-    style = "line-height:1.45;max-width:860px;overflow-wrap:anywhere"
-    return f'<div class="{_PLAIN}" style="{style}">{html}</div>' if html else ""
-
-
-def _bullets(sentences: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
-    return f'<ul style="margin:6px 0">{items}</ul>' if items else ""
-
-
-def _table(title: str, head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
-    def line(tag: str, cells: Iterable[object]) -> str:
-        style = f"{_CELL};text-align:right;border-bottom:1px solid #8884"
-        return "".join(f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells)
-
-    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
-    return (
-        '<div style="display:inline-block;vertical-align:top;margin:6px 28px 6px 0;max-width:100%;'
-        f'overflow-x:auto"><b>{escape(title)}</b><table style="border-collapse:collapse;margin:0;'
-        f'table-layout:auto"><tr>{line("th", head)}</tr>{body}</table></div>'
-    )
-
-
-def _alert(error: Exception | None) -> str:
-    if error is None:
-        return ""
-    if isinstance(error, Question):
-        lead, words = "A question.", f"{error.problem} Answer just above."
-    elif isinstance(error, InputError):
-        lead, words = "This cannot be used.", str(error)
-    else:
-        lead, words = "Something unexpected went wrong.", f"{type(error).__name__}: {error}"
-    style = f"border-left:4px solid {plots.RED};background:{plots.RED}18;padding:8px;margin:6px 0"
-    return f'<p role="alert" style="{style}"><b>{lead}</b> {escape(words)}</p>'
-
-
-def _store(name: str, content: bytes) -> Path:
-    """Keep a copy of an upload in the data folder, unless the same file is there already."""
-    limits.check_size(len(content))
-    path = DATA / (re.sub(r"[^\w. -]", "_", name)[-80:].strip(". ") or "upload")
-    if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
-        return path
-    return _output.write_new(path, content)
 
 
 class _Menus:
@@ -111,7 +62,7 @@ class _Menus:
             control = widgets.Text(continuous_update=False)
         control.layout.width, control.tooltip = "auto", choice.label
         control.observe(partial(self._heard, option), "value")
-        label = widgets.HTML(_block(escape(choice.label)))
+        label = widgets.HTML(_page.block(escape(choice.label)))
         return widgets.VBox([label, control], layout={"width": "205px", "margin": "0 8px 4px 0"})
 
     def _heard(self, option: str, change: Any) -> None:
@@ -154,7 +105,7 @@ class Form:
         self.heading, self.seen, self.results, self.saved = (widgets.HTML() for _ in range(4))
         by_path, back, by_paste, self._save = self.buttons.values()
         self._save.layout = {"width": "auto", "align_self": "flex-start"}
-        heading = widgets.HTML(_block("<h4>Results</h4>"))
+        heading = widgets.HTML(_page.block("<h4>Results</h4>"))
         self._lower = widgets.VBox(
             [heading, self.options.box, self.results, self._save, self.saved]
         )
@@ -179,7 +130,11 @@ class Form:
         choices = (self.reading.choices | self.settings.choices).values()
         chosen = (f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in choices if c.chosen)
         words.append("Run this cell to use the form, shown here at: " + "; ".join(chosen) + ".")
-        html = self.heading.value + self.seen.value + _block(f"<p><em>{escape(words[-1])}</em></p>")
+        html = (
+            self.heading.value
+            + self.seen.value
+            + _page.block(f"<p><em>{escape(words[-1])}</em></p>")
+        )
         still = {}
         if self.report:
             still = _display.bundle(self.report.figure, self.report.caption)
@@ -210,7 +165,7 @@ class Form:
 
     def _take(self, name: str, content: bytes) -> None:
         try:
-            path = _store(name, content)
+            path = _page.store(name, content)
         except (InputError, OSError) as error:
             self.title, self.reading, self.frame, self.error = name, Reading(), None, error
             self._draw()
@@ -234,7 +189,7 @@ class Form:
 
     def refresh(self, read: bool = True) -> None:
         """Read and analyse with the answers so far, and show the outcome, whatever it is."""
-        self.heading.value = _block("<h4>Working…</h4>")
+        self.heading.value = _page.block("<h4>Working…</h4>")
         self.settings, self.report, self.error = Reading(self.settings.answers), None, None
         try:
             if read:
@@ -253,10 +208,10 @@ class Form:
         frame, report = self.frame, self.report if self.frame is not None else None
         self.questions.show(self.reading.choices)
         self.options.show(self.settings.choices)
-        seen = _alert(self.error) if frame is None else ""
+        seen = _page.alert(self.error) if frame is None else ""
         if top := self.reading.top:
             rows = [(n, *row[:7], *(["…"] if row[7:] else [])) for n, row in top.items()]
-            seen += _table("The top of the file", ["Row"], rows)
+            seen += _page.table("The top of the file", ["Row"], rows)
         if frame is not None:
             ends = frame if len(frame) <= 7 else frame.iloc[[0, 1, 2, -3, -2, -1]]
             cells = [
@@ -265,19 +220,25 @@ class Form:
             ]
             if len(frame) > 7:
                 cells.insert(3, ["…"] * len(cells[0]))
-            seen += _table(f"As read: {len(frame):,} rows", frame.columns[:7], cells)
+            seen += _page.table(f"As read: {len(frame):,} rows", frame.columns[:7], cells)
             # The notes name keywords for those who write code. Here the menus do that job.
-            seen += _bullets(re.sub(r" \(\w+=\S+\)", " above", note) for note in self.reading.notes)
-        results = _alert(self.error) if frame is not None else ""
+            seen += _page.bullets(
+                re.sub(r" \(\w+=\S+\)", " above", note) for note in self.reading.notes
+            )
+        results = _page.alert(self.error) if frame is not None else ""
         if report:
-            results += _bullets(report.sentences)
+            results += _page.bullets(report.sentences)
             results += _display.bundle(report.figure, report.caption)["text/html"]
             for title, table in report.shown.items():
-                results += _table(title, table.columns, table.itertuples(index=False))
-        self.seen.value, self.results.value, self.saved.value = _block(seen), _block(results), ""
+                results += _page.table(title, table.columns, table.itertuples(index=False))
+        self.seen.value, self.results.value, self.saved.value = (
+            _page.block(seen),
+            _page.block(results),
+            "",
+        )
         self._lower.layout.display = "none" if frame is None else None
         self._save.disabled = report is None
-        self.heading.value = _block(f"<h4>{escape(self.title)}</h4>")
+        self.heading.value = _page.block(f"<h4>{escape(self.title)}</h4>")
 
     def save(self) -> None:
         """Write the picture, the tables and the notes, never over an existing file."""
@@ -292,11 +253,13 @@ class Form:
         name = re.sub(r"[^\w-]", "_", Path(self.source).stem)[:60]
         try:
             # The picture claims a name that is free, and the tables share it.
-            paths = [_output.write_new(RESULTS / f"{name}.png", picture.getvalue())]
+            paths = [_output.write_new(_page.RESULTS / f"{name}.png", picture.getvalue())]
             for kind, table in tables.items():
-                paths.append(_output.save_csv(table, RESULTS / f"{paths[0].stem}-{kind}.csv"))
+                paths.append(_output.save_csv(table, _page.RESULTS / f"{paths[0].stem}-{kind}.csv"))
         except InputError as error:
-            self.saved.value = _block(_alert(error))
+            self.saved.value = _page.block(_page.alert(error))
         else:
             names = ", ".join(path.name for path in paths)
-            self.saved.value = _block(escape(f"Saved in {RESULTS}, beside this notebook: {names}."))
+            self.saved.value = _page.block(
+                escape(f"Saved in {_page.RESULTS}, beside this notebook: {names}.")
+            )

@@ -1,0 +1,76 @@
+"""What forms share: pieces of a page in which a user's text stays text, and a home for uploads."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from helpers import InputError
+from hiv_notebooks import _output, plots
+from hiv_notebooks._readers import limits
+from hiv_notebooks._readers.reading import Question
+
+DATA, RESULTS = Path("my_data"), Path("my_results")
+_PLAIN = "tex2jax_ignore mathjax_ignore"  # a $ in a file is a dollar, not mathematics
+_CELL = "padding:1px 8px;white-space:nowrap;max-width:22em;overflow:hidden;text-overflow:ellipsis"
+
+
+def block(html: str) -> str:
+    """Wrap HTML that is already escaped."""
+    style = "line-height:1.45;max-width:860px;overflow-wrap:anywhere"
+    return f'<div class="{_PLAIN}" style="{style}">{html}</div>' if html else ""
+
+
+def bullets(sentences: Iterable[str]) -> str:
+    """Make a list."""
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f'<ul style="margin:6px 0">{items}</ul>' if items else ""
+
+
+def table(title: str, head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    """Make a small table, which sits beside the next if there is room."""
+
+    def line(tag: str, cells: Iterable[object]) -> str:
+        style = f"{_CELL};text-align:right;border-bottom:1px solid #8884"
+        return "".join(f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells)
+
+    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    return (
+        '<div style="display:inline-block;vertical-align:top;margin:6px 28px 6px 0;max-width:100%;'
+        f'overflow-x:auto"><b>{escape(title)}</b><table style="border-collapse:collapse;margin:0;'
+        f'table-layout:auto"><tr>{line("th", head)}</tr>{body}</table></div>'
+    )
+
+
+def alert(error: Exception | None) -> str:
+    """Show a question or an error, so that a screen reader announces it."""
+    if error is None:
+        return ""
+    if isinstance(error, Question):
+        lead, words = "A question.", f"{error.problem} Answer just above."
+    elif isinstance(error, InputError):
+        lead, words = "This cannot be used.", str(error)
+    else:
+        lead, words = "Something unexpected went wrong.", f"{type(error).__name__}: {error}"
+    style = f"border-left:4px solid {plots.RED};background:{plots.RED}18;padding:8px;margin:6px 0"
+    return f'<p role="alert" style="{style}"><b>{lead}</b> {escape(words)}</p>'
+
+
+def labelled(control: Any, label: str, width: str = "205px") -> Any:
+    """Put a control under its label, which is also its name for a screen reader."""
+    control.description, control.style.description_width = label, "0"
+    control.layout.width = "auto"
+    words = widgets.HTML(block(escape(label)))
+    return widgets.VBox([words, control], layout={"width": width, "margin": "0 8px 4px 0"})
+
+
+def store(name: str, content: bytes) -> Path:
+    """Keep a copy of an upload in the data folder, unless the same file is there already."""
+    limits.check_size(len(content))
+    path = DATA / (re.sub(r"[^\w. -]", "_", name)[-80:].strip(". ") or "upload")
+    if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+        return path
+    return _output.write_new(path, content)
