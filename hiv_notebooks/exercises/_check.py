@@ -1,0 +1,90 @@
+"""Check an exercise: find the student's answers, judge each one, and show the verdict."""
+
+import contextlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from hiv_notebooks.exercises import _box, _draws, _sets, _tips, _watch
+from hiv_notebooks.exercises._judge import BLANK, RIGHT, WRONG, Finding, judge
+from hiv_notebooks.exercises._parts import Parts
+
+_UNFINISHED = "unfinished"
+_HEADINGS = {
+    RIGHT: ("✓ Right", _box.GREEN),
+    WRONG: ("✗ Wrong", _box.RED),
+    BLANK: ("○ Not yet attempted", _box.GREY),
+    _UNFINISHED: ("○ Not yet finished", _box.GREY),
+}
+
+
+def check(exercise: str, answers: Mapping[str, Any] | None = None) -> None:
+    """Show whether an exercise is right, wrong or not yet attempted.
+
+    A number passes if it is the answer rounded to two or three figures, or is within 1% of it
+    (0.3% where a wrong method comes closer than that, or where code gives the answer). Counts
+    must be exact, and calendar years good to one decimal place. A function is tried on several
+    inputs.
+
+    Parameters
+    ----------
+    exercise
+        Its number, such as ``"1.3"``.
+    answers
+        The answers, by the names that the exercise asks for. The default is the notebook's
+        own variables. If one is called ``DRAW``, it says which numbers the copy has.
+
+    Raises
+    ------
+    AssertionError
+        Only while nbgrader is marking, for anything but a right answer.
+    """
+    exercise = str(exercise)
+    problem = _sets.problem_of(exercise)
+    if answers is None:
+        answers = sys._getframe(1).f_globals
+    draw = os.environ.get(_draws.OVERRULE, str(answers.get("DRAW", "")))
+    # nbgrader gives no marks to a cell that shows a warning, or anything else on stderr.
+    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
+        parts = _draws.parts(problem, exercise, draw)
+        findings = [_examine(name, parts, answers) for name in parts]
+
+    verdict = _overall({finding.verdict for finding in findings})
+    heading, colour = _HEADINGS[verdict]
+    title = f"{heading}: exercise {exercise}"
+    mistakes = list(dict.fromkeys(finding.mistake for finding in findings if finding.mistake))
+    record = {"exercise": exercise, "verdict": verdict, "mistakes": mistakes}
+    sentences = [finding.sentence for finding in findings]
+    _box.show(title, sentences, colour, {"hiv_notebooks_check": record})
+    if verdict != RIGHT and os.environ.get("NBGRADER_EXECUTION"):
+        raise AssertionError(title)
+
+
+def _examine(name: str, parts: Parts, answers: Mapping[str, Any]) -> Finding:
+    """Judge one answer, unless its cell failed or its name is misspelt."""
+    if name in answers:
+        finding = judge(name, parts[name], answers[name])
+    else:
+        advice = "Run the answer cell above, then this one."
+        finding = Finding(BLANK, f"`{name}` does not exist yet. {advice}")
+
+    stop = _watch.stops(answers).get(name)
+    if stop and (stop.stale or finding.verdict == BLANK):
+        advice = stop.tip or "Read the last line of its message."
+        return Finding(WRONG, f"The cell that sets `{name}` stopped with {stop.error}. {advice}")
+    if finding.verdict == BLANK:
+        others = [other for other in answers if other not in parts and answers[other] is not ...]
+        if near := _tips.nearest(name, others, likeness=0.87):
+            return Finding(WRONG, f"The check looks for `{name}`. Did you call it `{near}`?")
+    return finding
+
+
+def _overall(verdicts: set[str]) -> str:
+    if WRONG in verdicts:
+        return WRONG
+    if verdicts == {RIGHT, BLANK}:
+        return _UNFINISHED
+    return verdicts.pop()
