@@ -2,15 +2,14 @@
 
 import argparse
 import os
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
 from hiv_notebooks._home import NOTEBOOKS
+from hiv_notebooks._lab import open_lab
 
 _PRIVATE = ("my_data", "my_results", "__pycache__")
-# Settings for a JupyterLab that we start. They stop the browser tab's icon from changing to "busy"
-# and back at every move of a slider, which flickers and delays the picture.
-LAB_SETTINGS = Path(__file__).resolve().parent / "_lab"
 
 
 def copy_notebooks(folder: Path) -> None:
@@ -35,12 +34,26 @@ def copy_notebooks(folder: Path) -> None:
     print(f"Copied {copied} files to {folder}; {same} were already there, unchanged.", flush=True)
 
 
+def _is_for_teachers(arguments: list[str]) -> bool:
+    """Tell `hiv-notebooks mark FOLDER` from opening a folder that happens to be called mark."""
+    if not arguments or arguments[0] not in ("handout", "mark"):
+        return False
+    return any(word in ("-h", "--help") or not word.startswith("-") for word in arguments[1:])
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+    if _is_for_teachers(arguments):
+        from hiv_notebooks import marking
+
+        sys.exit(marking.main(arguments))
     parser = argparse.ArgumentParser(
         prog="hiv-notebooks",
         description="Copy the HIV notebooks to a folder, keeping your work, and open JupyterLab.",
-        epilog="Other options go to JupyterLab. Write them with an equals sign: --port=9000.",
+        epilog="Other options go to JupyterLab. Write them with an equals sign: --port=9000. "
+        "Teachers: see `hiv-notebooks handout --help` and `hiv-notebooks mark --help`.",
         allow_abbrev=False,
     )
     parser.add_argument(
@@ -57,9 +70,8 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         parser.exit(1, f"Cannot write to {folder}: {error.strerror}. Name another folder.\n")
     if not options.copy_only:
-        from jupyterlab.labapp import main as open_lab
+        open_lab(folder, for_lab)
 
-        os.chdir(folder)
-        paths = os.environ.get("JUPYTER_CONFIG_PATH"), str(LAB_SETTINGS)
-        os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, paths))
-        open_lab(["--LabApp.default_url=/lab/tree/00_start_here.ipynb", *for_lab])
+
+if __name__ == "__main__":  # As start.py runs it, in the project's folder.
+    open_lab(Path(), sys.argv[1:])

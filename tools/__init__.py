@@ -1,1 +1,1 @@
-"""Commands for maintainers. They are not part of the installed package."""
+"""Set-up, and commands for maintainers. They are not part of the installed package."""

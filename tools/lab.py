@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hiv_notebooks._launcher import LAB_SETTINGS
+from hiv_notebooks._lab import SETTINGS
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -91,7 +91,7 @@ def serve(scratch: Path, *, all_cells: bool = True, devtools_port: int = 0) -> I
     env = {key: value for key, value in os.environ.items() if key != "HIV_NOTEBOOKS_BATCH"} | {
         "JUPYTER_RUNTIME_DIR": str(runtime),
         "JUPYTER_CONFIG_DIR": str(scratch / "config"),
-        "JUPYTER_CONFIG_PATH": str(LAB_SETTINGS),
+        "JUPYTER_CONFIG_PATH": str(SETTINGS),
         "JUPYTER_DATA_DIR": str(scratch / "data"),
         "JUPYTERLAB_SETTINGS_DIR": str(scratch / "settings"),
         "JUPYTERLAB_WORKSPACES_DIR": str(scratch / "workspaces"),
