@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 from lmfit import Model
+from numpy.typing import NDArray
 from scipy import optimize
 
 from benchmarks.timing import Row, best_time, in_turns
 from helpers import curves
-from helpers._checks import Floats
 from hiv_notebooks import datasets
+
+Floats = NDArray[np.float64]
 
 
 def logistic(x: Floats, A: float, B: float, C: float, M: float) -> Floats:

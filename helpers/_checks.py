@@ -91,12 +91,20 @@ def paired(**columns: Any) -> None:
             raise InputError(f"{clash} Or add .to_numpy() to pair the rows by position.")
 
 
+def number_pairs(**columns: Any) -> list[Floats]:
+    """Return named columns of finite numbers that pair up row by row."""
+    arrays = [numbers(column, name) for name, column in columns.items()]
+    paired(**columns)
+    return arrays
+
+
 def _clash(one: str, first: pd.Index, other: str, second: pd.Index) -> str:
     """Say how two columns' row labels disagree, or nothing if they do not."""
     if first.equals(second):
         return ""
     unmatched = {one: first[~first.isin(list(second))], other: second[~second.isin(list(first))]}
-    if len(unmatched[one]) == len(first) and not (has_labels(first) and has_labels(second)):
+    row_numbers = set(range(len(first)))
+    if len(unmatched[one]) == len(first) and row_numbers in (set(first), set(second)):
         return ""  # Row numbers beside labels of another kind, such as years, contradict nothing.
     lists = [f"only {name} has {_some(rows)}" for name, rows in unmatched.items() if len(rows)]
     if lists:
@@ -117,8 +125,7 @@ def _some(rows: pd.Index) -> str:
 
 def yearly_counts(years: Any, cases: Any, purpose: str, fewest: int) -> tuple[Floats, Floats]:
     """Check a count for each of some calendar years, and put them in order of year."""
-    year, count = numbers(years, "years"), numbers(cases, "cases")
-    paired(years=years, cases=cases)
+    year, count = number_pairs(years=years, cases=cases)
     if len(year) < fewest:
         raise InputError(
             f"{purpose} needs counts for at least {fewest} years, but there are "

@@ -66,7 +66,7 @@ def hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """
     _positive(lam=lam, gamma=gamma)
     with np.errstate(divide="ignore", over="ignore"):
-        return _plain(lam * gamma * _checks.times(t) ** (gamma - 1))
+        return _plain(_checks.times(t) ** (gamma - 1) * lam * gamma)
 
 
 def density(t: ArrayLike, lam: float, gamma: float) -> Floats | float:

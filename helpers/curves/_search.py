@@ -12,12 +12,14 @@ one entry pinned far out, so limits and finite curves are polished side by side 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from helpers._checks import Floats
+from helpers import InputError
+from helpers._checks import Flags, Floats
 
 SIGN, LOG_B, W, LOG_T = range(4)
 LOG_T_GOMPERTZ = -60.0  # So small a T equals the Gompertz to the last digit.
@@ -32,6 +34,13 @@ _LOWEST = np.array([-1, -12, -np.inf, LOG_T_GOMPERTZ])
 _HIGHEST = np.array([1, 40, np.inf, 25])
 
 
+def log_of(T: float) -> float:
+    """Return log T, with T = 0 standing for the Gompertz."""
+    if not 0 <= T < np.inf:
+        raise InputError(f"T must be positive, or 0 for the Gompertz curve, not {T}.")
+    return max(float(np.log(T)), LOG_T_GOMPERTZ) if T > 0 else LOG_T_GOMPERTZ
+
+
 def log_shape(z: Floats, log_t: Floats | float) -> Floats:
     """Return the log of (1 + T exp(-z))^(-1/T), without overflow."""
     excess = log_t - z
@@ -41,6 +50,20 @@ def log_shape(z: Floats, log_t: Floats | float) -> Floats:
 def log_slope(z: Floats, log_t: Floats | float) -> Floats:
     """Return the derivative of `log_shape` with respect to z."""
     return 1 / (np.exp(log_t) + np.exp(np.minimum(z, 700)))
+
+
+def derivatives(x: Floats, A: float, B: float, C: float, M: float, T: float) -> dict[str, Floats]:
+    """Return how `generalised` responds to each of its parameters."""
+    z, log_t = B * (x - M), log_of(T)
+    log_g, slope = log_shape(z, log_t), log_slope(z, log_t)
+    g = np.exp(log_g)
+    return {
+        "A": np.ones_like(x),
+        "B": C * g * slope * (x - M),
+        "C": g,
+        "M": -C * g * slope * B,
+        "T": -C * g * (log_g + slope) * np.exp(-log_t),
+    }
 
 
 @dataclass(frozen=True)
@@ -58,7 +81,9 @@ class Problem:
 
     def stretch(self, shapes: Floats) -> Floats:
         """Return the factor 1 + T of each row; a fixed B must not move with T."""
-        return 1 + np.exp(shapes[:, LOG_T, None]) * (self.b is None)
+        if self.b is not None:
+            return np.ones((len(shapes), 1))
+        return 1 + np.exp(shapes[:, LOG_T, None])
 
     def z(self, shapes: Floats, u: Floats) -> Floats:
         """Return B (u - M), a row for each shape."""
@@ -91,11 +116,11 @@ def _anchor(problem: Problem, shapes: Floats, log_g: Floats) -> Floats:
     """Return the log of the scale taken out of each shape, which keeps far tails accurate."""
     peak = log_g.max(axis=1, keepdims=True)
     if problem.c is not None:
-        return 0 * peak
-    return peak * (shapes[:, SIGN, None] < 0) if problem.zero_plateau else peak
+        return np.zeros_like(peak)
+    return np.where(shapes[:, SIGN, None] < 0, peak, 0) if problem.zero_plateau else peak
 
 
-def _too_deep(shapes: Floats, anchor: Floats) -> NDArray[np.bool_]:
+def _too_deep(shapes: Floats, anchor: Floats) -> Flags:
     """Flag shapes whose C would pass 1e130. The exponential, pinned out there, stands for them."""
     return (anchor[:, 0] < -300) & (shapes[:, W] != _FAR)
 
@@ -151,17 +176,17 @@ def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tup
     return rss, (jacobian @ residuals[..., None])[..., 0], jacobian @ jacobian.swapaxes(1, 2)
 
 
-def _corrected(h: Floats, step: Floats, change: Floats, near: NDArray[np.bool_]) -> Floats:
-    """Give `h` the curvature that the last step met (a BFGS update).
+def _corrected(bend: Floats, step: Floats, change: Floats, near: Flags) -> Floats:
+    """Give `bend` the curvature that the last step met (a BFGS update).
 
     With noisy counts, Gauss-Newton alone misjudges it, and closes in on the optimum only slowly.
     """
-    predicted = _dot(h, step[:, None])
+    predicted = _dot(bend, step[:, None])
     assumed, met = _dot(step, predicted), _dot(step, change)
     use = near & (met > 0.1 * assumed) & (assumed > 1e-100)
     added = change[:, :, None] * (change / np.where(use, met, np.inf)[:, None])[:, None]
     taken = predicted[:, :, None] * (predicted / np.where(use, assumed, np.inf)[:, None])[:, None]
-    return h + added - taken
+    return bend + added - taken
 
 
 def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance: float) -> Floats:
@@ -178,33 +203,33 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
     for turn in range(200):
         if not rows.size:
             break
-        start, g, h, before = shapes[rows], gradient[rows], curvature[rows], rss[rows]
-        ridge = damping[rows, None] * (np.einsum("rii->ri", h) + before[:, None] + 1e-30)
-        step = np.linalg.solve(h + ridge[..., None] * np.eye(size), g[..., None])[..., 0]
+        start, pull, bend, before = shapes[rows], gradient[rows], curvature[rows], rss[rows]
+        ridge = damping[rows, None] * (np.einsum("rii->ri", bend) + before[:, None] + 1e-30)
+        step = np.linalg.solve(bend + ridge[..., None] * np.eye(size), pull[..., None])[..., 0]
         reach = np.ones_like(step)
         reach[:, 0] = np.where(step[:, 0] > 0, 2, 0.7)
         reach[:, 1] = 2 + np.abs(start[:, W])
         length, allowed = (np.abs(step) / reach).max(axis=1), trust[rows]
         step /= np.maximum(1, length / allowed)[:, None]
-        expected = _dot(step, 2 * g - _dot(h, step[:, None]))
+        expected = _dot(step, 2 * pull - _dot(bend, step[:, None]))
 
         # Step in b, not in log b: a steep curve's valley is straight in b and w, so none crawls.
         ratio = 1 + step[:, 0]
         # In the Gompertz's lower tail the valley keeps b exp(-w) level instead: bend with it.
         tail = (start[:, LOG_T] == LOG_T_GOMPERTZ) & (np.exp(start[:, LOG_B]) < -start[:, W])
-        start[:, W] += (np.log(ratio) - step[:, 0]) * (tail & (free[rows, 1] > 0))
+        start[:, W] += np.where(tail & (free[rows, 1] > 0), np.log(ratio) - step[:, 0], 0)
         start[:, LOG_B] += np.log(ratio)
         start[:, W : 1 + size] += step[:, 1:]
         trial = np.minimum(np.maximum(start, _LOWEST), _HIGHEST)
-        after, new_g, h = _linearise(problem, trial, free[rows], y[owner[rows]])
+        after, new_pull, bend = _linearise(problem, trial, free[rows], y[owner[rows]])
         gain = before - after
         step[:, 0] /= ratio  # Both are now relative to the new b.
-        g[:, 0] *= ratio
-        h = _corrected(h, step, g - new_g, near=gain < 0.01 * before)
+        pull[:, 0] *= ratio
+        bend = _corrected(bend, step, pull - new_pull, near=gain < 0.01 * before)
         better = gain > 0
         moved = rows[better]
         shapes[moved], rss[moved] = trial[better], after[better]
-        gradient[moved], curvature[moved] = new_g[better], h[better]
+        gradient[moved], curvature[moved] = new_pull[better], bend[better]
         easing = np.where(gain > 0.6 * expected, 0.1, np.where(gain > 0.2 * expected, 1, 10))
         damping[rows] = np.maximum(damping[rows] * np.where(better, easing, 30), 1e-13)
         # Slight damping takes many turns to bite, so a failed step also caps the next one.
@@ -214,7 +239,9 @@ def _polish(problem: Problem, shapes: Floats, free: Floats, y: Floats, tolerance
         lead = rss[rows, None] - rss[rivals]
         close = np.abs(shapes[rows, None] - shapes[rivals]).max(axis=2) <= 0.05
         joined = (close & (lead > 0)).any(axis=1)
-        worthwhile = tolerance * before + 1e-28 + (turn > 1) * lead.max(axis=1) / 100
+        worthwhile = tolerance * before + 1e-28
+        if turn > 1:
+            worthwhile += lead.max(axis=1) / 100
         rows = rows[(np.maximum(expected, gain) > worthwhile) & (gain != 0) & ~joined]
     return rss
 
@@ -261,9 +288,11 @@ def _starts(problem: Problem) -> Iterator[tuple[str, Floats, tuple[bool, bool, b
                 yield "finite", _grid(sign, b, w, log_t), (True, True, free_t)
         if free_b:
             # A step on an end point could have any height, unless its far side is held fixed.
-            ends = [0, len(points) - 1]
-            loose = [ends[sign > 0]] if problem.zero_a else ends * problem.has_level
-            at = np.delete(places, loose if problem.c is None else [])
+            at = places
+            if problem.c is None and problem.zero_a:
+                at = np.delete(places, len(points) - 1 if sign > 0 else 0)
+            elif problem.c is None and problem.has_level:
+                at = np.delete(places, [0, len(points) - 1])
             jumps = _PART_WAY - sign * sheer * at[:, None] if free_m else 0.0
             yield "step", _grid(sign, sheer, jumps, log_t), (False, free_m, False)
         elif free_m:  # With B fixed, the curve can still slide away to either side.
@@ -294,11 +323,12 @@ def search(problem: Problem, series: Floats, tolerance: float = 1e-13) -> Found:
     columns = _centre(problem, _column(problem, grid, log_g - anchor))
     columns[_too_deep(grid, anchor)] = 0
     overlap, norm = y[:, some] @ columns.T, _dot(columns, columns) + 1e-200
-    explained = (
-        overlap**2 / norm if problem.c is None else problem.c * (2 * overlap - problem.c * norm)
-    )
-    ends = np.cumsum([0, *map(len, grids)])
-    chosen = [a + explained[:, a:b].argmax(axis=1) for a, b in zip(ends, ends[1:], strict=False)]
+    if problem.c is None:
+        explained = overlap**2 / norm
+    else:
+        explained = problem.c * (2 * overlap - problem.c * norm)
+    regions = pairwise(np.cumsum([0, *map(len, grids)]))
+    chosen = [first + explained[:, first:end].argmax(axis=1) for first, end in regions]
 
     shapes = grid[np.concatenate(chosen)]
     free = np.repeat(np.array(moves, dtype=float), len(y), axis=0)
@@ -314,5 +344,6 @@ def search(problem: Problem, series: Floats, tolerance: float = 1e-13) -> Found:
     shapes, anchor = shapes[best], anchor[best]
     column = _column(problem, shapes, log_g[best] - anchor)
     height, _ = _regress(problem, _centre(problem, column), y)
-    level = (series - height * column).mean(axis=1, keepdims=True) * problem.has_level
+    offset = (series - height * column).mean(axis=1, keepdims=True)
+    level = offset if problem.has_level else np.zeros_like(offset)
     return Found(np.array(KINDS)[rank[best]], shapes, anchor, level, height, rss[best])

@@ -1,7 +1,7 @@
 """Turn what a reader passes to `si` into arrays, or say what is wrong with it."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,45 +9,96 @@ from numpy.typing import NDArray
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers.si._solver import Population, Problem
+
+
+class Population(NamedTuple):
+    """The size of each group at the start, and its yearly rates of growth and of death."""
+
+    at_risk: Floats
+    growth: Floats
+    mortality: Floats
+
+    def start(self, infected: Floats) -> Floats:
+        """Stack susceptible, infected and infections so far, for each row of `infected`."""
+        return np.stack([self.at_risk - infected, infected, np.zeros_like(infected)])
 
 
 def _listed(values: Any) -> Any:
     return values if np.iterable(values) and not isinstance(values, str) else [values]
 
 
-def _not_negative(values: Any, name: str) -> Floats:
-    array = _checks.numbers(values, name)
-    if (array < 0).any():
-        raise InputError(f"{name} cannot be negative, but holds {array.min():g}. Use 0 or more.")
-    return array
-
-
-def _named(values: Any) -> bool:
-    """Tell a dict or labelled Series from a Series that only has row numbers."""
+def _labels(values: Any) -> list[Hashable]:
+    """Return the keys of a dict or Series, unless they are only row numbers."""
     if isinstance(values, pd.Series):
-        return list(values.index) != list(range(len(values)))
-    return isinstance(values, Mapping)
+        return list(values.index) if _checks.has_labels(values.index) else []
+    return list(values) if isinstance(values, Mapping) else []
 
 
-def group_names(infected: Any, at_risk: Any) -> list[Hashable]:
+def _as_frame(table: Any) -> Any:
+    """Give a DataFrame for any table that has labels, so that none of them is lost."""
+    if isinstance(table, list | tuple) and any(isinstance(row, pd.Series) for row in table):
+        return pd.DataFrame([pd.Series(row) for row in table])
+    return pd.DataFrame({0: table}) if isinstance(table, pd.Series) else table
+
+
+def groups_of(rates: Any) -> list[Hashable]:
+    """Take the groups' names from the labels on a matrix of rates, or else number the groups."""
+    table = _as_frame(rates)
+    if isinstance(table, pd.DataFrame):
+        return list(table.index if _checks.has_labels(table.index) else table.columns)
+    return list(range(len(np.atleast_2d(np.asarray(table, dtype=object)))))
+
+
+def group_names(infected: Any, at_risk: Any, rates: Any) -> list[Hashable]:
     """Take the groups' names from whichever argument has them, or else number the groups."""
-    for values in (infected, at_risk):
-        if _named(values):
-            return list(values.keys())
+    matrices = rates.values() if isinstance(rates, Mapping) else [rates]
+    for names in [_labels(infected), _labels(at_risk), *map(groups_of, matrices)]:
+        if _checks.has_labels(pd.Index(names)):
+            return names
     return list(range(len(_checks.numbers(_listed(infected), "infected"))))
+
+
+def _require_names(labels: Sequence[Hashable], name: str, groups: Sequence[Hashable]) -> None:
+    if set(labels) != set(groups) or len(set(labels)) < len(labels):
+        raise InputError(
+            f"{name} names the groups {list(labels)}, but they are {list(groups)}. "
+            "Use the same names throughout, each once."
+        )
+
+
+def _square(table: Any, name: str, groups: Sequence[Hashable]) -> NDArray[np.object_]:
+    """Return the cells of a table with a row and a column for each group, in their order."""
+    table, size = _as_frame(table), len(groups)
+    cells = np.atleast_2d(np.asarray(table, dtype=object))
+    if cells.shape != (size, size):
+        raise InputError(
+            f"{name} has shape {cells.shape}, but must be {size} x {size}. "
+            "Give a row and a column for each group."
+        )
+    if not isinstance(table, pd.DataFrame):
+        return cells
+    named = [axis for axis in table.axes if _checks.has_labels(axis) or set(axis) == set(groups)]
+    for axis in named:
+        _require_names(list(axis), name, groups)
+    if len(named) == 2:
+        return table.loc[groups, groups].to_numpy(dtype=object)
+    if named and list(named[0]) != list(groups):
+        raise InputError(f"{name} has names on one side only. Label both its rows and its columns.")
+    return cells
+
+
+def require_arrays(*values: Any) -> None:
+    """Refuse lists and labelled tables where only positions count."""
+    if not all(isinstance(value, np.ndarray | float | int) for value in values):
+        raise InputError("slopes takes NumPy arrays, in one order of groups. Use np.array(...).")
 
 
 def per_group(values: Any, name: str, groups: Sequence[Hashable], shared: bool = False) -> Floats:
     """Return a non-negative number for each group. If `shared`, one number may serve for all."""
-    if _named(values):
-        if set(values.keys()) != set(groups):
-            raise InputError(
-                f"{name} names the groups {list(values.keys())}, but they are {list(groups)}. "
-                "Use the same names throughout."
-            )
+    if _labels(values) or (isinstance(values, pd.Series) and set(values.index) == set(groups)):
+        _require_names(list(values.keys()), name, groups)
         values = [values[group] for group in groups]
-    array = _not_negative(_listed(values), name)
+    array = _checks.amounts(_listed(values), name)
     if shared and len(array) == 1:
         return np.repeat(array, len(groups))
     if len(array) != len(groups):
@@ -71,11 +122,11 @@ def population(at_risk: Any, growth: Any, mortality: Any, groups: Sequence[Hasha
 def infected(values: Any, people: Population, groups: Sequence[Hashable]) -> Floats:
     """Check the numbers infected at the start."""
     start = per_group(values, "infected", groups)
-    _require_room(start, people.at_risk, groups)
+    require_room(start, people.at_risk, groups)
     return start
 
 
-def _require_room(cases: Floats, sizes: Floats, groups: Sequence[Hashable]) -> None:
+def require_room(cases: Floats, sizes: Floats, groups: Sequence[Hashable]) -> None:
     for group, count, size in zip(groups, cases, sizes, strict=True):
         if count > size:
             raise InputError(
@@ -106,21 +157,12 @@ def whole_years(values: Any) -> NDArray[np.int_]:
     return times.astype(int)
 
 
-def matrix(rates: Any, groups: Sequence[Hashable] = ()) -> Floats:
-    """Return `rates` as a square matrix, in the order of `groups` if those are given."""
+def matrix(rates: Any, groups: Sequence[Hashable]) -> Floats:
+    """Return `rates` as a square matrix, in the order of `groups`."""
     if isinstance(rates, Mapping):
         raise InputError("rates must be one matrix here, not a dict. Choose one period's rates.")
-    if isinstance(rates, pd.DataFrame) and set(rates.index) == set(rates.columns):
-        order = list(groups if set(groups) == set(rates.index) else rates.index)
-        rates = rates.loc[order, order]
-    cells = np.atleast_2d(np.asarray(rates, dtype=object))
-    size = len(groups) or len(cells)
-    if cells.shape != (size, size):
-        raise InputError(
-            f"rates has shape {cells.shape}, but must be {size} x {size}. "
-            "Give a row and a column for each group."
-        )
-    return _not_negative(cells.ravel(), "rates").reshape(size, size)
+    cells = _square(rates, "rates", groups)
+    return _checks.amounts(cells.ravel(), "rates").reshape(cells.shape)
 
 
 def periods(rates: Any, groups: Sequence[Hashable], start: float) -> dict[float, Floats]:
@@ -146,7 +188,7 @@ def counts(table: Any) -> tuple[NDArray[np.int_], list[Hashable], Floats]:
         table = table.set_index("year")
     if table.empty or table.columns.has_duplicates:
         raise InputError("counts needs a row for each year and one column for each group.")
-    columns = [_not_negative(table[group], f"The column {group!r}") for group in table.columns]
+    columns = [_checks.amounts(table[group], f"The column {group!r}") for group in table.columns]
     return whole_years(table.index), list(table.columns), np.transpose(columns)
 
 
@@ -164,12 +206,9 @@ def places(contacts: Any, groups: Sequence[Hashable]) -> dict[str, Floats]:
             elif contacts == "all":
                 names[i, j] = f"from {groups[j]} to {groups[i]}"
     else:
-        names = np.asarray(contacts, dtype=object)
-        if names.shape != (size, size) or not all(isinstance(n, str) or n == 0 for n in names.flat):
-            raise InputError(
-                f"contacts must be a {size} x {size} table. Put a rate's name in each cell, "
-                "or 0 for no contact."
-            )
+        names = _square(contacts, "contacts", groups)
+        if not all(isinstance(name, str) or name == 0 for name in names.flat):
+            raise InputError("contacts must have a rate's name in each cell, or 0 for no contact.")
     return {name: (names == name).astype(float) for name in names.flat if name != 0}
 
 
@@ -178,25 +217,5 @@ def fixed(rates: Mapping[str, float], names: Sequence[str]) -> dict[str, float]:
     held = _checks.named(rates, "fixed")
     for name in held:
         _checks.one_of(name, names, "rate")
-    _not_negative(list(held.values()), "fixed")
+    _checks.amounts(list(held.values()), "fixed")
     return held
-
-
-def require_fittable(problem: Problem, groups: Sequence[Hashable]) -> None:
-    """Refuse counts that are too few, or that no choice of rates could produce."""
-    unknowns = len(problem.ceiling)
-    if problem.counts.size <= unknowns:
-        raise InputError(
-            f"{problem.counts.size} count(s) cannot fit {unknowns} unknown(s). Add years, "
-            'or fit fewer rates with contacts="within".'
-        )
-    if not problem.counts.any():
-        raise InputError("Every count is 0, so there is nothing to fit. Add years with cases.")
-    if problem.infected is not None and not problem.infected.any():
-        raise InputError(
-            "Nobody is infected at the start, so no rates can produce a case. "
-            "Leave infected out to have it estimated."
-        )
-    people = problem.population
-    cases = problem.counts.sum(axis=0) if problem.new else problem.counts.max(axis=0)
-    _require_room(cases, people.at_risk * np.exp(people.growth * problem.elapsed[-1]), groups)

@@ -11,56 +11,43 @@ from scipy.optimize import brentq, lsq_linear
 
 from helpers import InputError
 from helpers._checks import Floats
+from helpers.si._input import Population
+from helpers.si.model import slopes
 
 # The fit searches no higher: at 10 infections per person per year, cases double in 25 days.
 MAX_RATE = 10.0
 
 
-@dataclass(frozen=True)
-class Population:
-    """The size of each group at the start, and its yearly rates of growth and of death."""
+def advance(people: Population, rates: Floats, state: Floats, times: Floats) -> Floats:
+    """Run several epidemics at once, from ``times[0]`` through the later times.
 
-    at_risk: Floats
-    growth: Floats
-    mortality: Floats
+    `rates` is (run, group, group), `state` is (3, run, group), and the result is
+    (time, 3, run, group). Sharing one call makes a whole Jacobian cost about one run.
+    """
+    growth, mortality = people.growth[:, None], people.mortality[:, None]
 
-    def start(self, infected: Floats) -> Floats:
-        """Stack susceptible, infected and infections so far, for each row of `infected`."""
-        return np.stack([self.at_risk - infected, infected, np.zeros_like(infected)])
+    def flat_slopes(_: float, flat: Floats) -> Floats:
+        susceptible, infected, _so_far = flat.reshape(*state.shape, 1)  # A column for each run.
+        return np.concatenate(slopes(susceptible, infected, rates, growth, mortality), axis=None)
 
-    def advance(self, rates: Floats, state: Floats, times: Floats) -> Floats:
-        """Run several epidemics at once, from ``times[0]`` through the later times.
-
-        `rates` is (run, group, group), `state` is (3, run, group), and the result is
-        (time, 3, run, group). Sharing one call makes a whole Jacobian cost about one run.
-        """
-
-        def slopes(_: float, flat: Floats) -> Floats:
-            susceptible, infected, _so_far = flat.reshape(state.shape)
-            size = susceptible + infected + 1e-300  # a group may die out altogether
-            new = susceptible / size * (rates @ infected[..., None])[..., 0]
-            flows = (self.growth * size - new, new - self.mortality * infected, new)
-            return np.concatenate(flows, axis=None)
-
-        # A small group beside a large one empties so fast that explicit steps become tiny.
-        fastest = np.max(rates @ self.at_risk / self.at_risk + self.mortality)
-        span = times[-1] - times[0]
-        if self.growth.max() * span > 100:
-            raise InputError("The population would grow too large. Use fewer years or less growth.")
-        options = (
-            {"method": "LSODA", "rtol": 1e-9}
-            if fastest * span > 100
-            else {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
-        )
-        atol = min(1e-9, 1e-14 * self.at_risk.sum())  # sizes may be shares, not people
-        solved = solve_ivp(
-            slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=atol, **options
-        )
-        if not solved.success:
-            raise InputError("The equations could not be solved. Use fewer years or lower rates.")
-        # The exact solution is never negative; the solver's can be, by its tolerance.
-        later = np.maximum(solved.y.T, 0).reshape(-1, *state.shape)
-        return np.concatenate([state[None], later])
+    # A small group beside a large one empties so fast that explicit steps become tiny.
+    fastest = np.max(rates @ people.at_risk / people.at_risk + people.mortality)
+    span = times[-1] - times[0]
+    if people.growth.max() * span > 100:
+        raise InputError("The population would grow too large. Use fewer years or less growth.")
+    if fastest * span > 100:
+        options = {"method": "LSODA", "rtol": 1e-9}
+    else:
+        options = {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
+    atol = min(1e-9, 1e-14 * people.at_risk.sum())  # sizes may be shares, not people
+    solved = solve_ivp(
+        flat_slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=atol, **options
+    )
+    if not solved.success:
+        raise InputError("The equations could not be solved. Use fewer years or lower rates.")
+    # The exact solution is never negative; the solver's can be, by its tolerance.
+    later = np.maximum(solved.y.T, 0).reshape(-1, *state.shape)
+    return np.concatenate([state[None], later])
 
 
 @dataclass(frozen=True)
@@ -77,12 +64,17 @@ class Problem:
     scale: Callable[[Floats], Floats]
 
     @cached_property
+    def person(self) -> float:
+        """What stands for one person: 1, unless the counts are shares or otherwise below 1."""
+        return float(np.min(self.counts, where=self.counts > 1e-6 * self.counts.max(), initial=1))
+
+    @cached_property
     def ceiling(self) -> Floats:
         """The largest value of each unknown. The smallest is 0."""
         rates = np.full(len(self.places), MAX_RATE)
         if self.infected is not None:
             return rates
-        return np.concatenate([rates, np.log1p(self.population.at_risk)])
+        return np.concatenate([rates, np.log1p(self.population.at_risk / self.person)])
 
     @cached_property
     def resolution(self) -> float:
@@ -94,14 +86,14 @@ class Problem:
         free = len(self.places)
         rates = self.held + np.tensordot(points[:, :free], self.places, axes=1)
         if self.infected is None:
-            return rates, np.expm1(points[:, free:])
+            return rates, self.person * np.expm1(points[:, free:])
         return rates, np.tile(self.infected, (len(points), 1))
 
     def model(self, points: Floats, elapsed: NDArray[np.int_]) -> Floats:
         """Return the modelled counts as (year, row of unknowns, group)."""
         rates, infected = self.unpack(points)
         times = np.arange(elapsed[-1] + 1.0)
-        states = self.population.advance(rates, self.population.start(infected), times)
+        states = advance(self.population, rates, self.population.start(infected), times)
         if self.new:
             return np.maximum(states[elapsed, 2] - states[elapsed - 1, 2], 0)
         return states[elapsed, 1]
@@ -127,19 +119,15 @@ class Problem:
         residuals, jacobian = self.linearise(point)
         rss = residuals @ residuals
         for _ in range(200 if free.any() else 0):
-            slopes = jacobian[:, free]
-            weights = np.linalg.norm(slopes, axis=0)
+            columns = jacobian[:, free]
+            weights = np.linalg.norm(columns, axis=0) / self.person
             weights += 1e-6 * weights.max() + 1e-12
-            step = (
-                lsq_linear(
-                    np.vstack([slopes / weights, np.sqrt(damping) * np.eye(len(weights))]),
-                    np.concatenate([-residuals, np.zeros(len(weights))]),
-                    bounds=(-point[free] * weights, (self.ceiling - point)[free] * weights),
-                    method="bvls",
-                ).x
-                / weights
-            )
-            promised = rss - np.sum((residuals + slopes @ step) ** 2)
+            design = columns / self.person / weights
+            design = np.vstack([design, np.sqrt(damping) * np.eye(len(weights))])
+            target = np.append(-residuals / self.person, np.zeros(len(weights)))
+            room = -point[free] * weights, (self.ceiling - point)[free] * weights
+            step = lsq_linear(design, target, bounds=room, method="bvls").x / weights
+            promised = rss - np.sum((residuals + columns @ step) ** 2)
             if promised <= tolerance * rss + self.resolution * 1e-6:
                 break
             trial = point.copy()
@@ -148,7 +136,9 @@ class Problem:
             gained = rss - gaps @ gaps
             if gained > 0:
                 point, residuals, jacobian, rss = trial, gaps, gradients, gaps @ gaps
-            damping *= 0.2 if gained > promised / 2 else 2 if gained > 0 else 10
+                damping *= 0.2 if gained > promised / 2 else 2
+            else:
+                damping *= 10
         return point, float(rss)
 
     def best(self) -> tuple[Floats, float]:
@@ -158,9 +148,9 @@ class Problem:
         for inside, across in [(0.05, 0.02), (0.4, 0.0)]:
             guess = np.where(within, inside, across)
             if self.infected is None:
-                first = self.counts[0] / (inside if self.new else 1) + 1
+                first = self.counts[0] / (inside if self.new else 1) + self.person
                 start = np.minimum(first, self.population.at_risk / 2)
-                guess = np.concatenate([guess, np.log1p(start)])
+                guess = np.concatenate([guess, np.log1p(start / self.person)])
             guesses.append(guess)
         return min((self.minimise(guess) for guess in guesses), key=lambda found: found[1])
 
@@ -184,10 +174,10 @@ class Problem:
 
         # The first step would reach the limit if nothing else could move, so it falls short.
         slope = np.linalg.norm(self.linearise(best)[1][:, index])
-        near, far = 0.0, min(room, 0.1, 2 * target / max(slope, 1e-12))
+        near, far = 0.0, min(room, 0.1, 2 * target / max(slope, 1e-12 * self.person))
         while excess(far) < 0:
             if far == room:
                 return edge
-            stretch = 1.1 * target / max(excess(far) + target, 1e-12)
+            stretch = 1.1 * target / max(excess(far) + target, 1e-12 * self.person)
             near, far = far, min(room, far * min(stretch, 8))
         return best[index] + direction * brentq(excess, near, far, rtol=1e-3, xtol=1e-12)

@@ -70,24 +70,18 @@ def _died(events: ArrayLike) -> Flags:
     return died
 
 
-def tied(cohort: Cohort) -> Cohort:
-    """Make times equal that differ only by rounding, as 30.4 - 30.1 and 40.5 - 40.2 do."""
-    distinct = np.unique(np.append(cohort.times, cohort.entry[cohort.entry > 0]))
+def tied(cohort: Cohort) -> tuple[Cohort, float]:
+    """Make times equal that differ only by rounding, as 30.4 - 30.1 and 40.5 - 40.2 do.
+
+    Also return the tolerance: the largest difference that counted as rounding.
+    """
+    distinct = np.union1d(cohort.times, cohort.entry[cohort.entry > 0])
     tolerance = ROUNDING * distinct.mean()
-    distinct = np.append(0.0, distinct)
-    kept = distinct[np.diff(distinct, prepend=-np.inf) > tolerance]
+    kept = np.append(0.0, distinct[np.diff(distinct, prepend=0) > tolerance])
     times = kept[np.searchsorted(kept, cohort.times, side="right") - 1]
     entry = kept[np.searchsorted(kept, cohort.entry, side="right") - 1]
     _need_follow_up((entry > 0) & (entry == times))
-    return Cohort(times, cohort.died, entry)
-
-
-def snapped(t: Floats, cohort: Cohort) -> Floats:
-    """Move each of `t` on to a time of the cohort, if only rounding parts the two."""
-    known = np.union1d(cohort.times, cohort.entry)
-    tolerance = ROUNDING * known.mean()
-    nearest = known[np.searchsorted(known, t + tolerance, side="right") - 1]
-    return np.where(np.abs(t - nearest) <= tolerance, nearest, t)
+    return Cohort(times, cohort.died, entry), tolerance
 
 
 def need_deaths(died: Flags) -> None:

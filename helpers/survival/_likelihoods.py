@@ -87,18 +87,23 @@ class Weibull(Model):
         logs = np.log(ends)
         deaths = np.count_nonzero(died)
         at_death = _dot(logs[: len(u)], died) / deaths
+        powers = np.empty_like(logs)
+
+        def exposure(shape: float) -> float:
+            """Fill `powers` with ±u^γ and add them up. A new array each time would be slower."""
+            np.exp(np.multiply(logs, shape, out=powers), out=powers)
+            return np.multiply(powers, signs, out=powers).sum()
 
         def slope(log_shape: float) -> float:
             if log_shape < _LEAST_LOG_SHAPE and entry.all():
                 raise NoBestShape
             shape = math.exp(log_shape)
-            powers = signs * np.exp(shape * logs)
-            return 1 + shape * (at_death - _dot(powers, logs) / powers.sum())
+            total = exposure(shape)
+            return 1 + shape * (at_death - _dot(powers, logs) / total)
 
         log_shape = _falling_root(slope, limit=60)
         shape = math.exp(log_shape)
-        powers = signs * np.exp(shape * logs)
-        total = powers.sum()
+        total = exposure(shape)
         first = shape * _dot(powers, logs) / total
         second = shape**2 * _dot(powers * logs, logs) / total
         information = deaths * np.array([[1, first], [first, 1 + second]])

@@ -39,6 +39,7 @@ class KaplanMeier(Shown):
     median_interval: tuple[float, float]
     level: float
     _people: Cohort
+    _tolerance: float
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -68,15 +69,14 @@ class KaplanMeier(Shown):
 
     def survival(self, t: ArrayLike) -> Floats | float:
         """Return the share alive after time `t`; NaN if follow-up ended earlier with survivors."""
-        times = _cohort.snapped(_cohort.reading_times(t), self._people)
-        alive = self.steps["survival"].to_numpy()
-        values = alive[self.steps.index.searchsorted(times, side="right") - 1]
-        values[(times > self.steps.index[-1]) & (values > 0)] = math.nan
+        times, alive = _cohort.reading_times(t), self.steps["survival"].to_numpy()
+        values = alive[self.steps.index.searchsorted(times + self._tolerance, side="right") - 1]
+        values[(times - self._tolerance > self.steps.index[-1]) & (values > 0)] = math.nan
         return _cohort.shaped_like(t, values)
 
     def at_risk(self, t: ArrayLike) -> pd.Series:
         """Return, by time, how many people were alive and still followed just before each `t`."""
-        times = _cohort.snapped(_cohort.reading_times(t), self._people)
+        times = _cohort.reading_times(t) - self._tolerance
         counts = number_at_risk(times, self._people.times, self._people.entry).astype(int)
         return pd.Series(counts, pd.Index(np.atleast_1d(t), name="time"), name="at_risk")
 
@@ -102,10 +102,11 @@ def kaplan_meier(
     Times that differ only by rounding count as tied.
     """
     _checks.level(level)
-    return _estimate(_cohort.tied(_cohort.checked(times, events, entry)), level)
+    people, tolerance = _cohort.tied(_cohort.checked(times, events, entry))
+    return _estimate(people, tolerance, level)
 
 
-def _estimate(people: Cohort, level: float) -> KaplanMeier:
+def _estimate(people: Cohort, tolerance: float, level: float) -> KaplanMeier:
     grid = np.union1d(people.times, [0.0])
     deaths = _tally(people.times[people.died], grid)
     censored = _tally(people.times[~people.died], grid)
@@ -118,8 +119,9 @@ def _estimate(people: Cohort, level: float) -> KaplanMeier:
         lower, upper = alive**power, alive ** (1 / power)
     counts = pd.DataFrame({"at_risk": at_risk, "deaths": deaths, "censored": censored}).astype(int)
     steps = counts.assign(survival=alive, lower=lower, upper=upper).set_axis(grid)
+    steps.index.name = "time"
     interval = _halfway(grid, np.nan_to_num(lower)), _halfway(grid, upper)
-    return KaplanMeier(steps.rename_axis("time"), _halfway(grid, alive), interval, level, people)
+    return KaplanMeier(steps, _halfway(grid, alive), interval, level, people, tolerance)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -153,7 +155,7 @@ def logrank(
     `groups` holds a label for each person, with exactly two different labels. The rest is as for
     `kaplan_meier`.
     """
-    people = _cohort.tied(_cohort.checked(times, events, entry))
+    people, tolerance = _cohort.tied(_cohort.checked(times, events, entry))
     _cohort.need_deaths(people.died)
     members = _cohort.two_groups(groups)
     _checks.paired(times=times, events=events, groups=groups, entry=entry)
@@ -172,7 +174,7 @@ def logrank(
             "someone survives it. Check that the groups share one start and one unit of time."
         )
     summary = [
-        [len(group.times), group.died.sum(), _estimate(group, 0.95).median]
+        [len(group.times), group.died.sum(), _estimate(group, tolerance, 0.95).median]
         for group in (first, second)
     ]
     table = pd.DataFrame(summary, list(members), ["people", "deaths", "median"])

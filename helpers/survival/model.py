@@ -37,7 +37,7 @@ def number_at_risk(t: Floats, times: Floats, entry: Floats) -> Floats:
 
 def product_limit(deaths: Floats, at_risk: Floats) -> Floats:
     """Return Kaplan and Meier's S: the product, over the times so far, of the shares who live."""
-    return np.cumprod(1 - deaths / at_risk)
+    return np.cumprod(1 - deaths / at_risk, dtype=float)
 
 
 def greenwood(deaths: Floats, at_risk: Floats) -> Floats:

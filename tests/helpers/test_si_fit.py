@@ -132,7 +132,7 @@ def test_a_fixed_rate_is_held_and_has_no_interval():
         ({"counts": pd.Series([3, 5, 8], [1, 1.5, 2])}, "whole numbers"),
         ({"at_risk": 10}, "more infected"),
         ({"infected": 0}, "Nobody is infected"),
-        ({"contacts": FIVE}, "1 x 1 table"),
+        ({"contacts": FIVE}, "must be 1 x 1"),
         ({"contacts": [[0.3]]}, "rate's name"),
         ({"contacts": "some"}, "Unknown contacts"),
         ({"fixed": {"c1": 0.1}}, "Unknown rate"),

@@ -1,0 +1,146 @@
+"""Judge a method of forecasting by what it would have said in the past."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers import InputError, _checks
+from helpers._checks import Floats
+from helpers.forecast.fitting import FEWEST_YEARS, checked, curve_gap, predict, random_walk
+
+_COLUMNS = ["median", "lower", "upper"]
+
+
+def backtest(
+    years: ArrayLike,
+    cases: ArrayLike,
+    methods: Mapping[str, Callable[..., Any]] | None = None,
+    *,
+    horizon: int = 3,
+    level: float = 0.8,
+    start: int = 8,
+) -> pd.DataFrame:
+    """Refit each method year by year, on the past alone, and compare it with what came next.
+
+    Parameters
+    ----------
+    years, cases
+        The whole series, as for `predict`.
+    methods
+        Functions by name, each called as ``method(years, cases, horizon, level)`` with the
+        years in order. It returns a table like that of `predict` or, if it has no interval,
+        just one number for each year ahead. Negative forecasts count as zero. The default is
+        `predict`, `random_walk` and `curve_gap`.
+    horizon
+        How many years ahead to forecast each time.
+    level
+        The level of the intervals to ask for and to score.
+    start
+        How many years of data the first fit gets, at least five.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``method``, ``origin`` (the last year it saw) and later ``year`` that
+        has a count, to be summarised by `score`. ``ahead`` is in years; ``observed``,
+        ``median``, ``lower`` and ``upper`` are in cases. ``error`` is the distance from median
+        to observed in log counts. ``covered`` is 1 inside the interval and 0 outside.
+        ``interval_score`` is the interval's width plus 2 / (1 - level) times any miss, in log
+        counts. ``failed`` marks a method that raised `InputError` or gave a NaN median. No
+        method is scored on that row's origin and year, so none gains by skipping hard cases.
+    """
+    years, cases, horizon = checked(years, cases, horizon, level)
+    start = _checks.whole(start, "start", FEWEST_YEARS, _checks.LONGEST_SPAN)
+    if methods is None:
+        methods = {"damped trend": predict, "random walk": random_walk, "curve gap": curve_gap}
+    if not (isinstance(methods, Mapping) and methods and all(map(callable, methods.values()))):
+        raise InputError('methods must name its functions, as in {"mine": forecast.predict}.')
+    rows = []
+    for seen in range(start, len(years)):
+        origin = int(years[seen - 1])
+        later = np.flatnonzero((years > origin) & (years <= origin + horizon))
+        if not later.size:
+            continue
+        for name, method in methods.items():
+            try:
+                result = method(years[:seen].astype(int), cases[:seen].copy(), horizon, level)
+            except InputError:
+                result = np.full(horizon, np.nan)
+            forecasts = _read_forecast(result, name, origin, horizon)
+            for year, count in zip(years[later].astype(int), cases[later], strict=True):
+                ahead = year - origin
+                rows.append((name, origin, year, ahead, count, *forecasts[ahead - 1]))
+    if not rows:
+        raise InputError(
+            f"Nothing to test: no count follows the first {start} within {horizon} year(s). "
+            "Give a longer series, a smaller start or a longer horizon."
+        )
+    table = pd.DataFrame(rows, columns=["method", "origin", "year", "ahead", "observed", *_COLUMNS])
+    observed, median, lower, upper = np.log1p(table[["observed", *_COLUMNS]].to_numpy().T)
+    miss = np.maximum(lower - observed, 0) + np.maximum(observed - upper, 0)
+    table["error"] = np.abs(median - observed)
+    table["covered"] = np.where(np.isnan(miss), np.nan, miss == 0)
+    width = np.subtract(upper, lower, out=np.full(len(table), np.inf), where=~np.isinf(lower))
+    table["interval_score"] = width + 2 / (1 - level) * miss
+    table["failed"] = np.isnan(median)
+    unfair = table.groupby(["origin", "year"])["failed"].transform("any")
+    table.loc[unfair, ["error", "covered", "interval_score"]] = np.nan
+    return table
+
+
+def score(results: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
+    """Average the rows of one backtest, or of several joined by ``pandas.concat``.
+
+    Parameters
+    ----------
+    results
+        What `backtest` returned.
+    by
+        The column or columns to group by, such as ``["method", "ahead"]``.
+
+    Returns
+    -------
+    DataFrame
+        For each group: how many ``forecasts`` were scored and how many ``failed``; the mean
+        ``error`` and ``interval_score`` (log counts, lower is better); and ``coverage``, the
+        share of counts inside the interval. A method with no interval has NaN for the last two.
+    """
+    needed = {"error", "covered", "interval_score", "failed"}
+    if not (isinstance(results, pd.DataFrame) and needed <= set(results.columns)):
+        raise InputError("results must be the table that forecast.backtest returns.")
+    by = list(by) if isinstance(by, list | tuple) else [by]
+    for column in by:
+        _checks.one_of(column, map(str, results.columns), "column")
+    return results.groupby(by, sort=False, observed=True).agg(
+        forecasts=("error", "count"),
+        failed=("failed", "sum"),
+        error=("error", "mean"),
+        coverage=("covered", "mean"),
+        interval_score=("interval_score", "mean"),
+    )
+
+
+def _read_forecast(result: Any, name: str, origin: int, horizon: int) -> Floats:
+    """Turn what a method returned into a row of median, lower and upper for each year ahead."""
+    try:
+        table = result if isinstance(result, pd.DataFrame) else pd.DataFrame({"median": result})
+        values = table.reindex(columns=_COLUMNS).to_numpy(dtype=float)
+        index = list(table.index)
+        usable = (
+            index in (list(range(horizon)), list(range(origin + 1, origin + horizon + 1)))
+            and "median" in table
+            and ("lower" in table) == ("upper" in table)
+            and not (values[:, 1] > values[:, 2]).any()
+        )
+    except (TypeError, ValueError):
+        usable = False
+    if not usable:
+        raise InputError(
+            f"Method {name!r} must return one number for each year from {origin + 1} to "
+            f"{origin + horizon}, or a table of those years with median, lower and upper "
+            "(lower no greater than upper)."
+        )
+    return np.maximum(values, 0)
