@@ -74,6 +74,6 @@ def run() -> list[Row]:
             nbformat.write(notebook, lab.folder / f"peer_{path.name}")
             with lesson(lab, port, path.name) as one, lesson(lab, port, f"peer_{path.name}") as two:
                 for number, (ours, theirs) in enumerate(compare(one, two), 1):
-                    work = f"Key press, notebook {path.name[1]}, explorer {number}"
+                    work = f"Key press, notebook {path.name[:2]}, explorer {number}"
                     rows.append(Row(work, "interact", ours, theirs, 5))
     return rows

@@ -1,6 +1,7 @@
 """The two packages keep to their own private names, and the released imports still work."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted([*ROOT.glob("helpers/**/*.py"), *ROOT.glob("hiv_notebooks/**/*.py")])
+PRIVATE = re.compile(r"(?<=\.)_(?!_|fields|replace|asdict|getframe)")  # Those are Python's own.
 MOVED = ["claims", "datasets", "exercises", "explore", "files", "own_data", "plots"]
 
 
@@ -31,9 +33,9 @@ def test_no_module_reaches_for_another_packages_private_name():
     for path in SOURCES:
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         for name in names_used(ast.parse(path.read_text(encoding="utf-8"))):
-            owner, private, _ = name.replace(".__", ".").rpartition("._")
-            if private and not f"{module}.".startswith(f"{owner}."):
-                faults.append(f"{module} uses {name}")
+            for private in PRIVATE.finditer(name):
+                if not f"{module}.".startswith(name[: private.start()]):
+                    faults.append(f"{module} uses {name}")
     assert faults == []
 
 

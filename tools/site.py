@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import tempfile
+from html import escape
 from pathlib import Path
 
 import nbformat
@@ -21,6 +22,19 @@ CONTENTS = {
 }
 
 
+def _sphinx_anchor(link: re.Match[str]) -> str:
+    """Jupyter's anchors keep a heading's capitals and punctuation; Sphinx's do not."""
+    return link[1] + re.sub(r"[^\w-]", "", link[2].lower())
+
+
+def _add_alternative_text(output: dict[str, str]) -> None:
+    """Show a picture as HTML that names it by its title, which is the first line of its text."""
+    if "image/png" in output:
+        title = escape(output["text/plain"].splitlines()[0])
+        source = f"data:image/png;base64,{output.pop('image/png')}"
+        output["text/html"] = f'<img src="{source}" alt="{title}">'
+
+
 def stage(source: Path) -> None:
     """Gather the pages in the checkout's own layout, so that their links still work."""
     private = shutil.ignore_patterns(".*", "my_*", "__pycache__")
@@ -29,10 +43,10 @@ def stage(source: Path) -> None:
     for path in source.rglob("*.ipynb"):
         notebook = nbformat.read(path, as_version=4)
         for cell in notebook.cells:
-            if cell.cell_type == "markdown":  # Jupyter's anchors keep capitals; Sphinx's do not.
-                cell.source = re.sub(r"\]\(#[^)]+\)", lambda link: link[0].lower(), cell.source)
-            if cell.metadata.get("jupyter", {}).get("source_hidden"):
-                cell.metadata["tags"] = [*cell.metadata.get("tags", []), "hide-input"]
+            if cell.cell_type == "markdown":
+                cell.source = re.sub(r"(?<=\]\()([\w./]*#)([^)]+)", _sphinx_anchor, cell.source)
+            for output in cell.get("outputs", []):
+                _add_alternative_text(output.get("data", {}))
         nbformat.write(notebook, path)
     menus = [
         "\n".join(["```{toctree}", f":caption: {caption}", ":glob:", ":hidden:", *pages, "```"])

@@ -84,6 +84,15 @@ def test_the_picture_follows_a_drag_before_the_mouse_is_released(lab):
         assert picture.evaluate(PIXELS) != start
 
 
+def test_one_click_leads_back_to_the_top_after_run_all(lab):
+    with lab.open("01_fiji_growth_curves.ipynb") as page:
+        run_all(page)
+        scrolled = "document.querySelector('.jp-WindowedPanel-outer').scrollTop"
+        page.wait_for_function(f"{scrolled} > 1000")
+        page.get_by_role("link", name="Back to the top").click()
+        page.wait_for_function(f"{scrolled} < 100", timeout=30_000)
+
+
 def test_the_tabs_icon_keeps_still_while_the_kernel_works(lab):
     with lab.open("00_start_here.ipynb") as page:
         page.evaluate(

@@ -10,13 +10,14 @@ from html import escape
 from pathlib import Path
 
 import pytest
+from nbconvert import HTMLExporter
 
 from hiv_notebooks import claims
 
 ROOT = Path(__file__).parents[2]
-LESSONS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 NOTEBOOKS = [*LESSONS, *sorted((ROOT / "notebooks").glob("*/[1-9]_*.ipynb"))]
-PAPERS = dict(zip(["fiji", "philippines", "nigeria"], LESSONS[1:], strict=False))
+PAPERS = dict(zip(["fiji", "philippines", "nigeria"], LESSONS[2:], strict=False))
 HEADLINE = r"Checks made: \d+ \(.*?\)"
 
 
@@ -67,6 +68,20 @@ def test_notebook_links_lead_to_notebooks_and_nothing_needs_a_kernel(path):
     # Only the notebooks are copied to a student's folder, so they link to nothing else.
     assert {(path.parent / link).resolve() for link in links(prose(path))} <= set(NOTEBOOKS)
     assert "widget-view" not in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_notebook_ends_with_a_way_back_and_needs_no_page_of_the_docs(path):
+    title = prose(path).splitlines()[0].removeprefix("# ")
+    assert f"[Back to the top](#{title.replace(' ', '-')})" in "".join(cells(path)[-1]["source"])
+    assert not re.search(r"docs/|data/README", prose(path))
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_every_figure_survives_a_viewer_that_sanitises_html(path):
+    page, _ = HTMLExporter(sanitize_html=True).from_filename(str(path))
+    figures = path.read_text(encoding="utf-8").count('"image/png"')
+    assert 0 < figures == page.count('src="data:image/png;base64,') and "&lt;img" not in page
 
 
 def test_links_in_the_docs_lead_somewhere():
