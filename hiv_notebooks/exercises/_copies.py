@@ -13,15 +13,15 @@ from IPython.display import Markdown, display
 from helpers import InputError
 from hiv_notebooks._home import NOTEBOOKS
 from hiv_notebooks._output import write_new
+from hiv_notebooks._stubs import CODE_STUB, TEXT_STUB
 from hiv_notebooks.exercises import _draws, _sets
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
 _DRAW = re.compile(r'^DRAW = ("(?:[^"\\\n]|\\["\\/bfnrt]|\\u[0-9a-f]{4})*")', re.MULTILINE)
+_NOT_IN_A_NUMBER = r"(?!(?<=\d)\.?\d)"
 _NOTICE = "> **This copy has its own numbers,** so its answers differ from those of other copies."
-_CODE_STUB = "# Replace each ... above. Working goes above the line that uses it."
-_TEXT_STUB = "*Double-click here, and replace this line with your answer.*"
 
 
 def draw_of(notebook: "NotebookNode") -> str:
@@ -62,7 +62,7 @@ def personalise(notebook: "NotebookNode", draw: str) -> "NotebookNode":
         changes.update(zip(standard, drawn, strict=True))
     # One pass, longest phrase first, so that a new number is never taken for a standard one.
     phrases = "|".join(map(re.escape, sorted(changes, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<!\d)(?:{phrases})(?!\.?\d)")
+    pattern = re.compile(f"{_NOT_IN_A_NUMBER}(?:{phrases}){_NOT_IN_A_NUMBER}")
     for cell in notebook.cells:
         cell.source, changed = pattern.subn(lambda found: changes[found[0]], cell.source)
         if changed:
@@ -101,9 +101,9 @@ def _clear_answers(notebook: "NotebookNode") -> None:
     """Turn solutions into a student copy, as nbgrader does. A learner does not have nbgrader."""
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.source = re.sub("(?s)### BEGIN SOLUTION.*?END SOLUTION", _CODE_STUB, cell.source)
+            cell.source = re.sub("(?s)### BEGIN SOLUTION.*?END SOLUTION", CODE_STUB, cell.source)
         elif cell.metadata.get("nbgrader", {}).get("solution"):
-            cell.source = _TEXT_STUB
+            cell.source = TEXT_STUB
         else:
             cell.source = re.sub("(?s)\n<!-- BEGIN MARK.*?END MARK SCHEME -->", "", cell.source)
 

@@ -24,7 +24,9 @@ _BY_MESSAGE = {
     r"truth value of an? ": "To join tests on arrays, use `&`, with each test in brackets.",
     r"leading zeros|'tuple'": _COMMAS,
     r"invalid (non-printable )?character": "Type signs from the keyboard: `-`, `*`, `/` and `**`.",
-    r"never closed|unmatched|does not match opening": "The brackets do not pair up. Count them.",
+    r"never closed|unmatched|does not match opening|incomplete input": (
+        "Something is unfinished. Count the opening and the closing brackets."
+    ),
     r"^(Indentation|Tab)Error|outside function": (
         "Check the spaces at the start of each line: four inside a `def` or `for`, none outside."
     ),

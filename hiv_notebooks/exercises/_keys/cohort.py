@@ -53,14 +53,12 @@ def people(n: Numbers, youngest: int = 0, oldest: int = 200) -> tuple[pd.Series,
 
 def enough_older(n: Numbers) -> bool:
     """Tell whether the years make a period, with enough deaths in its older group to fit."""
-    return n.last > n.first and people(n, n.age)[1].sum() >= 50
+    return n.last > n.first and people(n, n.age)[1].sum() >= 40
 
 
-def who_phrases(n: Numbers) -> list[str]:
-    """Return the notebook's words and code for who is studied."""
+def who_code(n: Numbers, table: str) -> list[str]:
+    """Return the notebook's code that picks the years into `table`, and its older group."""
     return [
-        f"diagnosed from {n.first} to {n.last}",
-        f"aged {n.age} or more",
-        f'(cohort["year"] >= {n.first}) & (cohort["year"] <= {n.last})',
-        f'["age"] >= {n.age}',
+        f'{table} = cohort[(cohort["year"] >= {n.first}) & (cohort["year"] <= {n.last})]',
+        f'{table}["age"] >= {n.age}',
     ]

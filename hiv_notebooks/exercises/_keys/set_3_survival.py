@@ -16,7 +16,7 @@ from hiv_notebooks.exercises._keys.cohort import (
     fit_weibull,
     people,
     weibull,
-    who_phrases,
+    who_code,
 )
 from hiv_notebooks.exercises._keys.common import PERCENT, UNMENDED
 from hiv_notebooks.exercises._parts import (
@@ -215,6 +215,18 @@ def _older_mean(n: Numbers) -> Parts:
     return {"older_mean": Number(mean, mistakes, tolerance=CLOSE)}
 
 
+_MEAN = Problem(
+    {"3.6": _older_mean},
+    WHO,
+    lambda n: [
+        f"from {n.first} to {n.last}, and",
+        f"to those aged {n.age}",
+        *who_code(n, "chosen"),
+    ],
+    enough_older,
+)
+
+
 def _median(months: pd.Series, died: pd.Series) -> float:
     """Return the Kaplan-Meier median, or NaN if it is not reached."""
     curve = stats.ecdf(_censored(months, died)).sf
@@ -246,9 +258,9 @@ def _medians_by_age(n: Numbers) -> Parts:
 def _age_phrases(n: Numbers) -> list[str]:
     younger, older = _median(*people(n, 0, n.age - 1)), _median(*people(n, n.age))
     return [
-        *who_phrases(n),
-        f'["age"] < {n.age}',
-        f"under {n.age}",
+        f"from {n.first} to {n.last}. Split them into those under {n.age} and those aged {n.age}",
+        *who_code(n, "period"),
+        f'period["age"] < {n.age}',
         f"over {n.age}",
         f"was {older:.1f} months",
         f"and {younger:.1f} months",
@@ -268,5 +280,6 @@ PROBLEMS = [
     _CURVE,
     _TABLE,
     Problem({"3.4": _change_of_units, "3.5": _constant_hazard}),
-    Problem({"3.6": _older_mean, "3.7": _medians_by_age}, WHO, _age_phrases, _age_matters),
+    _MEAN,
+    Problem({"3.7": _medians_by_age}, WHO, _age_phrases, _age_matters),
 ]

@@ -14,7 +14,7 @@ from hiv_notebooks.exercises._keys.cohort import (
     fit_weibull,
     people,
     weibull,
-    who_phrases,
+    who_code,
 )
 from hiv_notebooks.exercises._keys.common import EVERYONE, PERCENT, series
 from hiv_notebooks.exercises._parts import (
@@ -195,7 +195,11 @@ def _compare_by_aic(n: Numbers) -> Parts:
 
 def _aic_phrases(n: Numbers) -> list[str]:
     deaths = people(n, n.age)[1].sum()
-    return [*who_phrases(n), f"the {deaths} deaths, about {2 * deaths * np.log(12):,.0f} in all"]
+    return [
+        f"from {n.first} to {n.last} and aged {n.age}",
+        *who_code(n, "chosen"),
+        f"the {deaths} deaths, about {2 * deaths * np.log(12):,.0f} in all",
+    ]
 
 
 _AIC = Problem(
