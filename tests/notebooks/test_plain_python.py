@@ -10,11 +10,7 @@ from hiv_notebooks._home import NOTEBOOKS
 
 PRIMER = NOTEBOOKS / "00b_python_primer.ipynb"
 ALL = sorted([*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("solutions/*.ipynb")])
-LESSONS = [
-    path
-    for path in ALL
-    if path.name[:3] in ["01_", "02_", "03_", "04_", "07_", "08_", "09_", "10_"]
-]
+LESSONS = sorted([*NOTEBOOKS.glob("0[1-47-9]_*.ipynb"), *NOTEBOOKS.glob("1?_*.ipynb")])
 # The primer's text lists every test, and a lesson explains @ where it uses it.
 ALSO_TAUGHT = {ast.LtE, ast.NotEq, ast.MatMult}
 every_notebook = pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
