@@ -23,10 +23,10 @@ GRID_OF_T = {"logistic": [1.0], "gompertz": [0.0], "generalised": [0.05, 0.3, 1.
 
 def rise(x: Floats, B: float | Floats, M: float | Floats, T: float) -> Floats:
     """Return the curve with A = 0 and C = 1."""
-    z = np.clip(B * (x - M), -300, 300)
+    z = B * (x - M)
     if T == 0:
         return np.exp(-np.exp(-z))
-    return np.exp(-np.log1p(T * np.exp(-z)) / T)
+    return np.exp(-np.logaddexp(0, np.log(T) - z) / T)
 
 
 def simulate(rng: np.random.Generator) -> tuple[Floats, Floats]:

@@ -127,6 +127,7 @@ def infected(values: Any, people: Population, groups: Sequence[Hashable]) -> Flo
 
 
 def require_room(cases: Floats, sizes: Floats, groups: Sequence[Hashable]) -> None:
+    """Refuse a group with more cases than people."""
     for group, count, size in zip(groups, cases, sizes, strict=True):
         if count > size:
             raise InputError(

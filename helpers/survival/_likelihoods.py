@@ -83,8 +83,7 @@ class Weibull(Model):
     title, formula, names = "Weibull", "S(t) = exp(-λ t^γ)", ("lambda", "gamma")
 
     def maximise(self, u: Floats, died: Flags, entry: Floats) -> Optimum:
-        ends, signs = _signed(u, entry)
-        logs = np.log(ends)
+        logs = np.log(np.append(u, entry[entry > 0]))
         deaths = np.count_nonzero(died)
         at_death = _dot(logs[: len(u)], died) / deaths
         powers = np.empty_like(logs)
@@ -92,7 +91,8 @@ class Weibull(Model):
         def exposure(shape: float) -> float:
             """Fill `powers` with ±u^γ and add them up. A new array each time would be slower."""
             np.exp(np.multiply(logs, shape, out=powers), out=powers)
-            return np.multiply(powers, signs, out=powers).sum()
+            powers[len(u) :] *= -1  # The late entries.
+            return powers.sum()
 
         def slope(log_shape: float) -> float:
             if log_shape < _LEAST_LOG_SHAPE and entry.all():
@@ -260,7 +260,7 @@ MODELS: dict[str, Model] = {
 def _signed(times: Floats, entry: Floats) -> tuple[Floats, Floats]:
     """Return the times followed by the late entries, and their weights of 1 and -1."""
     late = entry[entry > 0]
-    return np.append(times, late), np.repeat([1.0, -1.0], [len(times), len(late)])
+    return np.append(times, late), np.append(np.ones(len(times)), -np.ones(len(late)))
 
 
 def _dot(a: Floats, b: Floats | Flags) -> float:
