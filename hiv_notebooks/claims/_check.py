@@ -1,27 +1,13 @@
-"""Check a paper that is written as a table."""
+"""Open a paper's table in code: for its printed values alone, or to check it."""
 
-import math
 from pathlib import Path
-
-import pandas as pd
 
 from helpers import InputError
 from hiv_notebooks import datasets
+from hiv_notebooks.claims import table_files
 from hiv_notebooks.claims._ledger import Ledger
-from hiv_notebooks.claims._model import Model
 from hiv_notebooks.claims._printed import Printed
-
-
-def _read(path: str | Path) -> tuple[list[dict[str, str]], dict[str, Printed]]:
-    table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    if repeated := sorted(set(table["id"][table["id"].duplicated()])):
-        raise InputError(f"These ids stand more than once: {', '.join(repeated)}. Rename them.")
-    table = table.reindex(
-        columns=["id", "printed", "formula", "place", "claim", "reason", "note", "circular"]
-    )
-    rows = [{str(k): v for k, v in row.items()} for row in table.fillna("").to_dict("records")]
-    paper = {r["id"]: Printed(r["printed"], r["claim"], r["place"]) for r in rows if r["printed"]}
-    return rows, paper
+from hiv_notebooks.claims.review import Review
 
 
 def load(paper: str) -> dict[str, Printed]:
@@ -30,32 +16,28 @@ def load(paper: str) -> dict[str, Printed]:
     Parameters
     ----------
     paper
-        ``"fiji"``, ``"philippines"`` or ``"nigeria"``.
+        ``"fiji"``, ``"philippines"``, ``"nigeria"`` or ``"south_africa"``.
     """
-    return _read(datasets.path(f"{paper}_claims"))[1]
+    entries = table_files.read(datasets.path(f"{paper}_claims")).entries
+    ids = [entry.id for entry in entries]
+    if repeated := sorted({key for key in ids if ids.count(key) > 1}):
+        raise InputError(f"These ids stand more than once: {', '.join(repeated)}. Rename them.")
+    return {row.id: Printed(row.printed, row.claim, row.place) for row in entries if row.printed}
 
 
 def check(path: str | Path) -> Ledger:
-    """Check every row of a table that has both a printed value and a formula."""
-    rows, paper = _read(path)
-    model = Model({row["id"]: row["formula"] for row in rows if row["formula"]}, paper)
-    ledger = Ledger(paper)
-    for row in rows:
-        if not row["formula"]:
-            continue
-        key = row["id"]
-        try:
-            inputs = model.inputs(key)
+    """Check a paper that is written as a table, and return the ledger.
 
-            def formula(*values: float, key: str = key, inputs: list[str] = inputs) -> float:
-                return model.value(key, dict(zip(inputs, values, strict=True)))
-
-            if key in paper:
-                if not math.isfinite(formula(*(paper[name] for name in inputs))):
-                    raise InputError("The formula gives no finite number.")
-                remarks = {name: row[name] for name in ("reason", "note", "circular")}
-                ledger.follows(key, formula, inputs, tolerance=None, **remarks)
-                ledger._set_aside_if_coarse(key)
-        except InputError as error:
-            raise InputError(f"Row {key!r}: {error}") from None
-    return ledger
+    Parameters
+    ----------
+    path
+        A CSV file or workbook with the columns `id`, `printed` and `formula`, and optionally
+        `place`, `claim`, and the `reason`, `note` and `circular` of `Ledger.follows`. A row with
+        no formula is an input. A formula names other rows by id, and takes their printed values.
+        A table that was saved from the form is refitted too, with the data saved in it.
+    """
+    review = Review(table_files.read(path))
+    if problems := [*review.problems.values(), *review.refit_problems]:
+        more = [f"{len(problems) - 5} more mistakes follow."] if problems[5:] else []
+        raise InputError("\n".join(problems[:5] + more))
+    return review.ledger

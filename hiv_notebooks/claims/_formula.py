@@ -3,51 +3,53 @@
 import ast
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from helpers import InputError
-from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS
+from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS, SI_LIMITS, STATISTICS
 from hiv_notebooks.claims._words import Names, Word, plain, split
 
-LONGEST, DEEPEST, MOST_WORDS = 2000, 30, 300
+LONGEST, DEEPEST, MOST_WORDS = 1000, 30, 300
 # The left side of "y = ..." or "S(t) = ...", or a spreadsheet's bare "=".
 _LEFT_SIDE = re.compile(r"(?!(?i:ln|log|exp|sqrt)\w*\()(?:[^\W\d][\w.]*(?:\(\w+\))?)?\s*=")
 
 
 class Formula(NamedTuple):
-    """A formula's tree, the ids that it names, and readings that its author should confirm.
+    """A formula's tree, the ids and refits' measures that it names, and remarks for its author.
 
     The tree holds only numbers, names, the five operations and calls. A call is to one of
-    `FUNCTIONS`, or to a curve by its whole id, such as ``N(t)``.
+    `FUNCTIONS`, or to a curve by its whole id, such as ``N(t)``. A number's `kind` is its text.
     """
 
     tree: ast.expr
     uses: list[str]
+    measures: list[str]
     notes: list[str]
 
 
-def parse(text: str, names: Names, curves: Mapping[str, str]) -> Formula:
-    """Read `text`. `curves` gives the id of each curve by its name: ``{"N": "N(t)"}``."""
+def parse(text: str, names: Names) -> Formula:
+    """Read `text`, which may use `names`. A mistake raises an `InputError`."""
     if len(text) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
     text = plain(text)
     if left := _LEFT_SIDE.match(text):
         text = text[left.end() :]
-    parser = _Parser(text, names, curves)
+    parser = _Parser(text, names)
     tree = parser.sum()
     parser.expect("end")
-    return Formula(tree, list(dict.fromkeys(parser.uses)), list(dict.fromkeys(parser.notes)))
+    return Formula(tree, parser.uses, parser.measures, list(dict.fromkeys(parser.notes)))
 
 
 class _Parser:
     """Each method reads one level of arithmetic, from sums down to single values."""
 
-    def __init__(self, text: str, names: Names, curves: Mapping[str, str]) -> None:
-        self.names, self.curves = names, curves
+    def __init__(self, text: str, names: Names) -> None:
+        self.names = names
         self.uses: list[str] = []
+        self.measures: list[str] = []
         self.notes: list[str] = []
         self.words = list(split(text, names, self.notes))
         if len(self.words) > MOST_WORDS:
@@ -109,7 +111,7 @@ class _Parser:
     def power(self) -> ast.expr:
         base = self.value()
         if self.take("%"):
-            base = ast.BinOp(base, ast.Div(), _number(100))
+            base = ast.BinOp(base, ast.Div(), _number(100, "100"))
         if not self.take("^"):
             return base
         opening = self.next.kind
@@ -120,7 +122,7 @@ class _Parser:
 
     def value(self) -> ast.expr:
         if word := self.take("number"):
-            return _number(float(word.text))
+            return _number(float(word.text), word.text)
         if word := self.take("name"):
             return self.named(word.text)
         if self.take("("):
@@ -133,9 +135,15 @@ class _Parser:
     def named(self, name: str) -> ast.expr:
         row, bracket = self.names.find(name), self.next.kind == "("
         function = "gamma" if name == "Γ" else name.lower()
-        if name in self.curves and bracket:
-            self.uses.append(self.curves[name])
-            return self.call(self.curves[name], range(1, 2))
+        if (curve := self.names.curve(name)) and bracket:
+            self.uses.append(curve)
+            return self.call(curve, [1])
+        if (
+            function in STATISTICS
+            and bracket
+            and (not row or self.subject(function, self.words[1].text))
+        ):
+            return self.statistic(function)
         if function in FUNCTIONS and (bracket or not row):
             if row and self.next.spaced:
                 raise InputError(
@@ -150,13 +158,27 @@ class _Parser:
                 self.notes.append("e is read as the row of that name. For 2.718..., use exp.")
             self.uses.append(row)
             return ast.Name(row)
-        if function in ("pi", "π") and [word.kind for word in self.words[:2]] == ["(", ")"]:
+        constant = "π" if function == "pi" else name
+        if constant not in CONSTANTS:
+            raise InputError(self.unknown(name))
+        if [word.kind for word in self.words[:2]] == ["(", ")"]:  # A spreadsheet's PI().
             del self.words[:2]
-        if name == "e" or function in ("pi", "π"):
-            return _number(CONSTANTS["e" if name == "e" else "pi"])
-        raise InputError(self.unknown(name))
+        return _number(CONSTANTS[constant], constant)
 
-    def call(self, function: str, allowed: range) -> ast.expr:
+    def subject(self, kind: str, name: str) -> str | None:
+        return self.names.find(name) if kind == "se" else self.names.curve(name)
+
+    def statistic(self, kind: str) -> ast.expr:
+        self.expect("(")
+        word = self.take("name")
+        subject = word and self.subject(kind, word.text)
+        if not subject or not self.take(")"):
+            needs = "a parameter, as in se(K)" if kind == "se" else f"a curve, as in {kind}(N)"
+            raise InputError(f"{kind} needs the name of {needs}.")
+        self.measures.append(measure(kind, subject))
+        return ast.Name(self.measures[-1])
+
+    def call(self, function: str, allowed: Sequence[int]) -> ast.expr:
         if self.take("("):
             arguments = [self.sum()]
             while self.take(","):
@@ -173,12 +195,16 @@ class _Parser:
             )
         if len(arguments) not in allowed:
             raise InputError(f"{function} cannot take {len(arguments)} value(s) in its brackets.")
+        if function.startswith("si_"):
+            self.notes.append(SI_LIMITS)
         return ast.Call(ast.Name(function), arguments, [])
 
     def unknown(self, name: str) -> str:
-        if name in self.curves:
+        if self.names.curve(name):
             return f"{name} is a curve. Say where to read it, as in {name}(10)."
-        known = {key.lower(): key for key in [*FUNCTIONS, *self.curves, *self.names.ids]}
+        if re.match(r"(?i)s(e?ir[sd]?|is)(_|$)", name):
+            return "SIR, SIS and SEIR models are not covered. Only the SI model can be solved here."
+        known = {key.lower(): key for key in [*FUNCTIONS, *self.names.curves, *self.names.ids]}
         if close := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
             return f"Nothing is called {name!r}. Did you mean {known[close[0]]!r}?"
         if re.fullmatch(r"[A-Z]{1,2}\d+", name):
@@ -188,6 +214,11 @@ class _Parser:
         return f"No row has the id {name!r}. Add one, or put * between names that multiply."
 
 
-def _number(value: float) -> ast.expr:
+def measure(kind: str, subject: str) -> str:
+    """Return the name in a tree of one of a refit's `STATISTICS`, for a curve or a parameter."""
+    return f"{kind}[{subject}]"
+
+
+def _number(value: float, text: str) -> ast.expr:
     # NumPy's floats overflow to infinity, where Python's integers would grow without limit.
-    return ast.Constant(np.float64(value))
+    return ast.Constant(np.float64(value), kind=text)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -20,9 +21,25 @@ from hiv_notebooks.claims._verdicts import (
     NOT_A_CLAIM,
     REPRODUCED,
     UNCHECKED,
+    UNEXPLAINED,
     WITHIN,
     Row,
 )
+
+_COARSE = (
+    "The inputs are too coarse for a pass to mean anything. If one of them is exact, write it "
+    'like "exactly 1".'
+)
+
+
+class Remarks(NamedTuple):
+    """The optional arguments of `Ledger.follows` and `Ledger.found`."""
+
+    reason: str = ""
+    note: str = ""
+    circular: str = ""
+    tolerance: tuple[float, str] | None = None
+    within: tuple[float, float, str] | None = None
 
 
 class Ledger:
@@ -51,6 +68,7 @@ class Ledger:
             ) from None
         self._rows: dict[tuple[str, str], Row] = {}
         self._inputs: dict[str, Printed] = {}
+        self._notes: list[str] = []
 
     def _printed(self, key: str) -> Printed:
         if not isinstance(self._paper.get(key), Printed):
@@ -88,21 +106,7 @@ class Ledger:
             Why a pass would prove nothing independent. A pass is then set apart as *no misprint
             found*; a failure still differs.
         """
-        values = [self._printed(item) if isinstance(item, str) else item for item in inputs]
-        self._inputs |= {item: self._paper[item] for item in inputs if isinstance(item, str)}
-        value = float(formula(*values))
-        span = rounding_range(formula, *values)
-        if _too_coarse(self._printed(key), value, span):
-            note = (
-                "The inputs are too coarse for a pass to mean anything. If one of them is exact, "
-                f'write it like "exactly 1". {note}'
-            )
-        self._enter(key, FOLLOWS, value, span, reason, tolerance, note, circular)
-
-    def _set_aside_if_coarse(self, key: str) -> None:
-        row = self._rows[key, FOLLOWS]
-        if row.verdict == CONSISTENT and "too coarse" in row.reason:
-            self._rows[key, FOLLOWS] = row._replace(verdict=COARSE)
+        self._work_out(key, FOLLOWS, formula, inputs, Remarks(reason, note, circular, tolerance))
 
     def found(
         self,
@@ -129,8 +133,8 @@ class Ledger:
         """
         if within and not (len(within) == 3 and within[0] <= within[1] and within[2].strip()):
             raise InputError("`within` is a low end, a high end and the rule that gives them.")
-        value = float(value)
-        self._enter(key, FOUND, value, (value, value), reason, tolerance, note, circular, within)
+        remarks = Remarks(reason, note, circular, tolerance, within)
+        self._enter(key, FOUND, float(value), (value, value), remarks)
 
     def cannot_check(self, key: str, reason: str) -> None:
         """Record that a claim cannot be checked, and as `reason` what is missing."""
@@ -150,38 +154,48 @@ class Ledger:
             key, route, claim.place, claim.claim or key, claim.text, "", "", verdict, reason
         )
 
-    def _enter(
+    def _work_out(
         self,
         key: str,
         route: str,
-        value: float,
-        span: tuple[float, float],
-        reason: str,
-        tolerance: tuple[float, str] | None,
-        note: str,
-        circular: str,
-        within: tuple[float, float, str] | None = None,
+        formula: Callable[..., float],
+        inputs: Sequence[str | float],
+        remarks: Remarks,
+        if_coarse: str = CONSISTENT,
+    ) -> None:
+        values = [self._printed(item) if isinstance(item, str) else item for item in inputs]
+        self._inputs |= {item: self._paper[item] for item in inputs if isinstance(item, str)}
+        value = float(formula(*values))
+        span = rounding_range(formula, *values)
+        if not _too_coarse(self._printed(key), value, span):
+            self._enter(key, route, value, span, remarks)
+            return
+        self._enter(key, route, value, span, remarks._replace(note=f"{_COARSE} {remarks.note}"))
+        if self._rows[key, route].verdict == CONSISTENT:
+            self._rows[key, route] = self._rows[key, route]._replace(verdict=if_coarse)
+
+    def _enter(
+        self, key: str, route: str, value: float, span: tuple[float, float], remarks: Remarks
     ) -> None:
         claim = self._printed(key)
-        extra, why = tolerance or (0.0, "")
-        if tolerance and not (0 <= extra < math.inf and why.strip()):
+        extra, why = remarks.tolerance or (0.0, "")
+        if remarks.tolerance and not (0 <= extra < math.inf and why.strip()):
             raise InputError("A tolerance is a finite amount, 0 or more, and the reason for it.")
         low, high = span[0] - extra, span[1] + extra
-        verdict = _verdict(claim, value, low, high)
-        if verdict == DIFFERS and within:
-            low, high, rule = within
-            note = f"{rule} {note}"
+        verdict, rule = _verdict(claim, value, low, high), ""
+        if verdict == DIFFERS and remarks.within:
+            low, high, rule = remarks.within
             if claim._meets(low, high):
                 verdict = WITHIN
 
-        remarks = []
+        sentences = []
         if verdict == DIFFERS:
-            remarks.append(reason or "The gap is more than rounding explains.")
-        if tolerance and verdict != REPRODUCED:
-            remarks.append(f"Tolerance ±{float(format(extra, '.2g')):,g}: {why}")
-        if circular and verdict != DIFFERS:
+            sentences.append(remarks.reason or UNEXPLAINED)
+        if remarks.tolerance and verdict != REPRODUCED:
+            sentences.append(f"Tolerance ±{float(format(extra, '.2g')):,g}: {why}")
+        if remarks.circular and verdict != DIFFERS:
             verdict = NO_MISPRINT
-            remarks.append(circular)
+            sentences.append(remarks.circular)
         ends = claim._format(low), claim._format(high)
         self._rows[key, route] = Row(
             key,
@@ -192,7 +206,7 @@ class Ledger:
             claim._format(value),
             " to ".join(ends) if ends[0] != ends[1] else "",
             verdict,
-            " ".join([*remarks, note]).strip(),
+            " ".join(filter(None, [*sentences, rule, remarks.note])).strip(),
         )
 
     def table(self) -> pd.DataFrame:
@@ -216,10 +230,14 @@ class Ledger:
         return _output.save_csv(self.table(), path)
 
     def __repr__(self) -> str:
-        return _ledger_view.text(list(self._rows.values()))
+        return _ledger_view.text(list(self._rows.values()), self._notes)
+
+    def to_html(self, unfold: bool = False) -> str:
+        """Return the report as HTML. Unless `unfold`, a long one opens only its trouble."""
+        return _ledger_view.html(list(self._rows.values()), self._notes, self._inputs, unfold)
 
     def _repr_html_(self) -> str:
-        return _ledger_view.html(list(self._rows.values()), self._inputs)
+        return self.to_html()
 
 
 def _verdict(claim: Printed, value: float, low: float, high: float) -> str:

@@ -39,21 +39,22 @@ def _headline(rows: list[Row]) -> list[str]:
     return lines
 
 
-def text(rows: list[Row]) -> str:
+def text(rows: list[Row], notes: list[str]) -> str:
     """Return the headline and the rows that need attention."""
     attention = [
         f"{row.verdict}: {row.claim}: printed {row.printed}, recomputed {row.recomputed or '-'}"
         for row in rows
         if row.verdict in _TROUBLE
     ]
-    return "\n".join([*_headline(rows), *attention])
+    return "\n".join([*_headline(rows), *notes, *attention])
 
 
-def html(rows: list[Row], inputs: Mapping[str, Printed], unfold: bool = False) -> str:
-    """Return the whole ledger. Unless `unfold`, a long one shows only its trouble at first."""
+def html(rows: list[Row], notes: list[str], inputs: Mapping[str, Printed], unfold: bool) -> str:
+    """Return the whole ledger."""
     first, *rest = _headline(rows)
     unfold = unfold or len(rows) <= 10
     parts = [f"<p><b>{first}</b> {''.join(rest)}</p>"]
+    parts += [f"<p>{escape(note)}</p>" for note in notes]
     if len(rows) > 10:
         parts.append(_tally(rows))
     for verdict in (*_TROUBLE, WITHIN, CONSISTENT, REPRODUCED, NO_MISPRINT, NOT_A_CLAIM):

@@ -4,7 +4,7 @@ import ast
 import graphlib
 import re
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
@@ -29,8 +29,20 @@ _OPERATORS = {
 _CALLS = {name: function.call for name, function in FUNCTIONS.items()}
 
 
-class TooSlow(InputError):
-    """The time for one table has run out."""
+class TooSlow(Exception):
+    """The time for one table has run out. It is no `InputError`, since it is no one row's fault."""
+
+
+def nan_if_refused(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a formula for a search, which may stray to values that the formula refuses."""
+
+    def lenient(*values: Any) -> Any:
+        try:
+            return function(*values)
+        except InputError:
+            return np.nan
+
+    return lenient
 
 
 class Model:
@@ -39,7 +51,8 @@ class Model:
     Parameters
     ----------
     formulas
-        Text by id. An id such as ``N(t)`` that is not `given` is a curve: a function of ``t``.
+        Text by id, empty for a row with none. An id such as ``N(t)`` that is not `given` is a
+        curve: a function of ``t``.
     given
         The ids that have a value of their own. A formula that names one gets that value, even if
         the row has a formula too, so that one slip in a paper does not spoil every later check.
@@ -53,22 +66,26 @@ class Model:
     """
 
     def __init__(self, formulas: Mapping[str, str], given: Collection[str]) -> None:
-        self._deadline = time.monotonic() + SECONDS
+        self._deadline = time.process_time() + SECONDS
         self._given = set(given)
         self.formulas: dict[str, Formula] = {}
         self.problems: dict[str, str] = {}
         self.variables: dict[str, str] = {}
-        curves = {}
+        curves: dict[str, str] = {}
         for key in formulas:
             if key not in self._given and (curve := _CURVE.fullmatch(plain(key))):
-                curves[curve[1]], self.variables[key] = key, curve[2]
-        ids = [key for key in [*given, *formulas] if key not in self.variables]
-        names = Names(ids)
+                self.variables[key] = curve[2]
+                if curves.setdefault(curve[1], key) != key:
+                    self.problems[key] = f"Another curve is called {curve[1]}. Rename one."
+        ids = [key for key in dict.fromkeys([*given, *formulas]) if key not in self.variables]
+        names = Names(ids, curves)
         for key, text in formulas.items():
+            if not text:
+                continue
             self._mind_the_time()
-            own = Names([*ids, self.variables[key]]) if key in self.variables else names
+            own = Names([*ids, self.variables[key]], curves) if key in self.variables else names
             try:
-                self.formulas[key] = parse(text, own, curves)
+                self.formulas[key] = parse(text, own)
             except InputError as error:
                 self.problems[key] = str(error)
         self._refuse_circles()
@@ -91,22 +108,33 @@ class Model:
                 )
 
     def _mind_the_time(self) -> None:
-        if time.monotonic() > self._deadline:
+        if time.process_time() > self._deadline:
             raise TooSlow(f"The formulas take over {SECONDS} seconds. Use fewer or simpler ones.")
 
-    def inputs(self, key: str) -> list[str]:
-        """Return the given values that a formula needs, itself or through other formulas."""
+    def _chain(self, key: str) -> list[str]:
+        """Return `key`, and every row that its formula needs, itself or through other formulas."""
         if key in self.problems:
             raise InputError(self.problems[key])
-        needed = dict.fromkeys(waiting := self._uses(key))
-        for used in waiting:
-            if used in self._given:
+        chain, seen = [key], {key}
+        for row in chain:
+            if row != key and row in self._given:
                 continue
-            if used in self.problems:
-                raise InputError(f"It needs {used!r}, which has a mistake.")
-            waiting += [more for more in self._uses(used) if more not in needed]
-            needed |= dict.fromkeys(self._uses(used))
-        return [used for used in needed if used in self._given]
+            if row in self.problems:
+                raise InputError(f"It needs {row!r}, which has a mistake.")
+            if row not in self.formulas:
+                raise InputError(f"It needs {row!r}, which has no value that can be used.")
+            chain += [used for used in dict.fromkeys(self._uses(row)) if used not in seen]
+            seen.update(self._uses(row))
+        return chain
+
+    def inputs(self, key: str) -> list[str]:
+        """Return the given values that a formula needs."""
+        return [row for row in self._chain(key)[1:] if row in self._given]
+
+    def steps(self, key: str) -> list[Formula]:
+        """Return a row's formula, and those that are worked out along with it."""
+        working = [row for row in self._chain(key)[1:] if row not in self._given]
+        return [self.formulas[row] for row in [key, *working]]
 
     def value(self, key: str, values: Mapping[str, Any], at: Any = None) -> Any:
         """Work out a formula from the `values` of its inputs, and a curve `at` some points."""
@@ -120,7 +148,8 @@ class Model:
 
     def _evaluate(self, key: str, known: dict[str, Any], at: Any = None) -> Any:
         self._mind_the_time()
-        names, calls = {}, dict(_CALLS)
+        names = {measure: known[measure] for measure in self.formulas[key].measures}
+        calls = dict(_CALLS)
         for used in self._uses(key):
             if used in self.variables:
                 calls[used] = partial(self._evaluate, used, known)

@@ -14,6 +14,7 @@ COARSE = "too coarse to tell"
 NO_MISPRINT = "no misprint found"
 NOT_A_CLAIM = "not a claim"
 
+UNEXPLAINED = "The gap is more than rounding explains."
 MEANINGS = {
     REPRODUCED: "The recomputed value rounds to the printed one.",
     CONSISTENT: "Rounding in the printed inputs, or a stated tolerance, explains the gap.",

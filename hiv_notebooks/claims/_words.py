@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from helpers import InputError
-from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS
+from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS, STATISTICS
 from hiv_notebooks.claims._printed import SUPERSCRIPTS
 
 _LETTERS = (
@@ -43,14 +43,30 @@ def greek(name: str) -> str:
 
 
 class Names:
-    """The ids that formulas may use, found however they are spelt."""
+    """The ids that formulas may use, found however they are spelt.
 
-    def __init__(self, ids: Collection[str]) -> None:
-        self.ids = ids
+    `curves` gives the id of each curve by its name: ``{"N": "N(t)"}``.
+    """
+
+    def __init__(self, ids: Collection[str], curves: Mapping[str, str]) -> None:
+        self.ids, self.curves = ids, {greek(name): key for name, key in curves.items()}
         self._by_spelling = {greek(plain(key)): key for key in ids} | {plain(k): k for k in ids}
         # An id such as "1987.c1" or "aged 15-24" is recognised whole, the longest first.
-        odd = [k for k in self._by_spelling if not (_NAME.fullmatch(k) or _is_arithmetic(k))]
+        odd = [k for k in self._by_spelling if not self._reads_as_formula(k)]
         self._odd = sorted(odd, key=len, reverse=True)
+
+    def _reads_as_formula(self, key: str) -> bool:
+        """Whether an id needs no special care: it is a name, a call such as N(30), or a number."""
+        is_call = "(" in key and self.is_callable(key.partition("(")[0])
+        return bool(_NAME.fullmatch(key)) or is_call or not any(map(str.isalpha, key))
+
+    def curve(self, name: str) -> str | None:
+        """Return the id of the curve called `name`, if any."""
+        return self.curves.get(greek(name))
+
+    def is_callable(self, name: str) -> bool:
+        """Whether `name` is a curve or a function."""
+        return bool(self.curve(name)) or name.lower() in (*FUNCTIONS, *STATISTICS)
 
     def find(self, name: str) -> str | None:
         """Return the id that `name` spells, if any."""
@@ -58,7 +74,7 @@ class Names:
 
     def is_value(self, name: str) -> bool:
         """Whether `name` is a row or a constant."""
-        return bool(self.find(name)) or name in (*CONSTANTS, "π")
+        return bool(self.find(name)) or greek(name) in CONSTANTS
 
     def odd_id_at(self, text: str, start: int) -> str | None:
         """Return the id that stands at `start`, if it is one that is not an ordinary name."""
@@ -71,10 +87,6 @@ class Names:
                     )
                 return key
         return None
-
-
-def _is_arithmetic(text: str) -> bool:
-    return not any(character.isalpha() for character in text)
 
 
 def split(text: str, names: Names, notes: list[str]) -> Iterator[Word]:
@@ -105,7 +117,7 @@ def split(text: str, names: Names, notes: list[str]) -> Iterator[Word]:
 
 def _factors(name: str, names: Names) -> list[str]:
     """Part symbols that a paper runs together, as in rt, λt or Kexp. Leave any other name whole."""
-    if names.is_value(name) or name.lower() in FUNCTIONS:
+    if names.is_value(name) or names.is_callable(name):
         return [name]
     parts = re.findall(r"exp$|ln$|[^\W\d_]\d*|.", name)
     known = all(names.is_value(part) or part in FUNCTIONS for part in parts)

@@ -1,0 +1,143 @@
+"""The numerics of a refit: a search from many starts, and how well the data pin its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, stats
+
+from hiv_notebooks._types import Floats
+
+_DRAWS, _STARTS = 200, 10
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Bring `mean(point)` close to `y`, by least squares or by Poisson likelihood."""
+
+    mean: Callable[[Floats], Floats]
+    y: Floats
+    poisson: bool
+
+    def residuals(self, point: Floats) -> Floats:
+        """Return residuals whose squares add up to the loss: the RSS, or the deviance."""
+        mean, y = self.mean(point), self.y
+        if not self.poisson:
+            return y - mean
+        excess = (mean - y) / y
+        # log1p keeps the digits that y log(y / mean) would lose close to the fit.
+        log_ratio = np.where(abs(excess) < 0.5, np.log1p(excess), np.log(mean / y))
+        return np.sign(y - mean) * np.sqrt(2 * np.where(y > 0, y * (excess - log_ratio), mean))
+
+    def loss(self, point: Floats) -> float:
+        """Return the RSS or the deviance, or infinity if it is too large to work with."""
+        total = float(np.sum(self.residuals(point) ** 2))
+        return total if total < 1e200 else np.inf
+
+    def slopes(self, point: Floats) -> Floats:
+        """Return the curve's derivatives, a column for each parameter."""
+        size = np.abs(self.mean(point)).max()
+        return np.column_stack([self._slope(point, i, size) for i in range(len(point))])
+
+    def _slope(self, point: Floats, i: int, size: float) -> Floats:
+        # A parameter may be a year, a billionth or zero, so choose the step by its effect.
+        step = np.zeros(len(point))
+        step[i] = 1e-3 * abs(point[i]) or 1e-3
+        for _ in range(8):
+            near = self.mean(point + step) - self.mean(point - step)
+            taken, effect = step.copy(), np.abs(near).max() / size
+            if not effect < 1e-2:
+                step[i] /= 30
+            elif effect < 1e-6 and step[i] < 1e-4:
+                step[i] = min(1000 * step[i], 1e-3)
+            else:
+                break
+        far = self.mean(point + 2 * taken) - self.mean(point - 2 * taken)
+        return np.nan_to_num((8 * near - far) / (12 * taken[i]), posinf=0, neginf=0)
+
+    def _jacobian(self, point: Floats) -> Floats:
+        if not self.poisson:
+            return -self.slopes(point)
+        mean, residuals = self.mean(point), self.residuals(point)
+        weight = np.where(abs(residuals) > 1e-4, (1 - self.y / mean) / residuals, -(mean**-0.5))
+        return np.nan_to_num(weight, posinf=0, neginf=0)[:, None] * self.slopes(point)
+
+    def descend(self, start: Floats, steps: int = 60) -> Floats:
+        """Return the best point that is reached from `start` within so many steps."""
+        if not (len(start) and 0 < self.loss(start) < np.inf):
+            return start
+        try:
+            return optimize.least_squares(
+                self.residuals,
+                start,
+                self._jacobian,
+                x_scale="jac",
+                ftol=1e-15,
+                xtol=1e-12,
+                gtol=None,
+                max_nfev=steps,
+            ).x
+        except (ValueError, np.linalg.LinAlgError):  # The slopes overflowed on the way.
+            return start
+
+    def best(self, start: Floats, x: Floats) -> Floats:
+        """Search from `start` and from other starts. On a tie, keep what `start` leads to."""
+        own = self.descend(start, 500)
+        others = [self.descend(other) for other in self._other_starts(start, x)]
+        rival = self.descend(min(others, key=self.loss), 500)
+        return rival if self.beats(rival, own) else own
+
+    def beats(self, one: Floats, other: Floats) -> bool:
+        """Whether `one` fits better than `other`, by more than the arithmetic's own noise."""
+        return self.loss(one) * (1 + 1e-7) + 1e-20 * float(self.y @ self.y) < self.loss(other)
+
+    def _other_starts(self, start: Floats, x: Floats) -> list[Floats]:
+        """Scatter points around `start` and over the data's own scales, and keep the best."""
+        rng = np.random.default_rng(0)
+        shape, span = (_DRAWS, len(start)), np.ptp(x) or 1.0
+        scales = [0, 1, 5 / span, -5 / span, span / 2, x.mean(), self.y.max(), self.y.min()]
+        nearby = start * np.exp(rng.normal(size=shape) * rng.uniform(0, 1.5, size=(_DRAWS, 1)))
+        anywhere = rng.choice(scales, size=shape)
+        mixed = np.unique(np.where(rng.random(shape) < 0.25, start, anywhere), axis=0)
+        kept = _STARTS // 2
+        return [*sorted(nearby, key=self._promise)[:kept], *sorted(mixed, key=self._promise)[:kept]]
+
+    def _promise(self, start: Floats) -> tuple[bool, float]:
+        """Rank a start by its loss, but a flat curve last: it has no slope to follow."""
+        return not np.ptp(self.mean(start)) > 1e-6 * np.ptp(self.y), self.loss(start)
+
+    def variance(self, point: Floats) -> float:
+        """Return what one unit of the loss is worth: RSS / (n - k), or 1 for the deviance."""
+        return 1.0 if self.poisson else self.loss(point) / (len(self.y) - len(point))
+
+    def critical(self, point: Floats) -> float:
+        """Return how many standard errors a 95% interval reaches either way."""
+        spread = stats.norm() if self.poisson else stats.t(len(self.y) - len(point))
+        return float(spread.ppf(0.975))
+
+    def stderr(self, point: Floats) -> Floats:
+        """Return standard errors: infinite for a parameter that others can stand in for."""
+        slopes = self.slopes(point)
+        if self.poisson:
+            slopes = np.nan_to_num(slopes / np.sqrt(self.mean(point))[:, None], posinf=0, neginf=0)
+        scale = np.linalg.norm(slopes, axis=0)
+        scale[scale == 0] = 1
+        _, singular, directions = np.linalg.svd(slopes / scale, full_matrices=False)
+        flat = singular < 1e-8
+        spread = np.linalg.norm(directions[~flat] / singular[~flat, None], axis=0)
+        errors = np.sqrt(self.variance(point)) * spread / scale
+        return np.where((abs(directions[flat]) > 1e-4).any(axis=0), np.inf, errors)
+
+    def tolerates(self, point: Floats, i: int, shift: float) -> bool:
+        """Whether parameter `i`, moved by `shift`, still lies inside its 95% profile interval."""
+        limit = self.loss(point) + self.variance(point) * self.critical(point) ** 2
+        rest = np.delete(point, i)
+        for share in (0.02, 0.06, 0.2, 0.5, 1):  # In stages, so that the others can follow.
+            held = self._holding(i, point[i] + share * shift)
+            rest = held.descend(rest)
+            if held.loss(rest) > limit:
+                return False
+        return True
+
+    def _holding(self, i: int, value: float) -> "Problem":
+        return Problem(lambda rest: self.mean(np.insert(rest, i, value)), self.y, self.poisson)
