@@ -5,51 +5,18 @@ python start.py exercises course FOLDER   make a new nbgrader course, ready for 
 """
 
 import argparse
-import os
-import shutil
-import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import nbformat
-from nbgrader import preprocessors, utils
-from traitlets.config import Config
+from nbgrader import utils
 
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
-SETTINGS: dict[str, dict[str, object]] = {
-    "ClearSolutions": {
-        # nbgrader's own stub raises an error, and an untouched copy must run to its end.
-        "code_stub": {
-            "python": "# Replace each ... above. Working goes above the line that uses it."
-        },
-        "text_stub": "*Double-click here, and replace this line with your answer.*",
-    },
-    # The banner that marks a notebook as the solutions is in an ordinary text cell.
-    "ClearMarkScheme": {"enforce_metadata": False},
-}
-# The steps of `nbgrader generate_assignment` that need no gradebook, in its order.
-_STEPS = [
-    preprocessors.LockCells,
-    preprocessors.ClearSolutions,
-    preprocessors.ClearOutput,
-    preprocessors.ClearHiddenTests,
-    preprocessors.ClearMarkScheme,
-    preprocessors.ComputeChecksums,
-    preprocessors.CheckCellMetadata,
-]
-
-
-def student_copy(master: Path) -> nbformat.NotebookNode:
-    """Return a solutions notebook without its answers, marking guides and outputs."""
-    notebook = nbformat.read(master, as_version=4)
-    for step in _STEPS:
-        notebook, _ = step(config=Config(SETTINGS)).preprocess(notebook, {})
-    return notebook
+from hiv_notebooks._home import NOTEBOOKS
+from hiv_notebooks.marking import course
 
 
 def _has_answers(path: Path) -> bool:
-    cells = filter(utils.is_solution, nbformat.read(path, as_version=4).cells)
+    cells = filter(utils.is_solution, course.read(path).cells)
     return any(
         cell.metadata.nbgrader.get("checksum") != utils.compute_checksum(cell) for cell in cells
     )
@@ -58,11 +25,13 @@ def _has_answers(path: Path) -> bool:
 def write_copies(notebooks: Path) -> None:
     """Write a student copy of each solutions notebook, but never over someone's answers."""
     folder = notebooks / "exercises"
-    if worked := [path.name for path in sorted(folder.glob("*.ipynb")) if _has_answers(path)]:
+    masters = sorted(notebooks.glob("solutions/*.ipynb"))
+    copies = [folder / master.name for master in masters]
+    if worked := [path.name for path in copies if path.exists() and _has_answers(path)]:
         sys.exit(f"There are answers in {', '.join(worked)}. Move them out of {folder} first.")
     folder.mkdir(exist_ok=True)
-    for master in sorted(notebooks.glob("solutions/*.ipynb")):
-        nbformat.write(student_copy(master), folder / master.name)
+    for master in masters:
+        nbformat.write(course.student_copy(course.read(master)), folder / master.name)
         print(f"Wrote exercises/{master.name}")
 
 
@@ -72,19 +41,8 @@ def set_up_course(folder: Path) -> None:
         folder.mkdir(parents=True)
     except OSError as error:
         sys.exit(f"Cannot make {folder}: {error.strerror}. Name a new folder.")
-    (folder / ".gitignore").write_text("# Students' work and marks stay on this machine.\n*\n")
-    lines = ["c = get_config()  # noqa: F821"]
-    for section, values in SETTINGS.items():
-        lines += [f"c.{section}.{name} = {value!r}" for name, value in values.items()]
-    (folder / "nbgrader_config.py").write_text("\n".join(lines) + "\n")
     (folder / "submitted").mkdir()
-    for master in sorted(NOTEBOOKS.glob("solutions/*.ipynb")):
-        (folder / "source" / master.stem).mkdir(parents=True)
-        shutil.copy(master, folder / "source" / master.stem)
-    command = [sys.executable, "-m", "nbgrader", "generate_assignment", "*", "--log-level=WARN"]
-    # To start a gradebook nbgrader runs `alembic`, which is on PATH only in an active environment.
-    path = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
-    subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, check=True)
+    course.add_sets(folder.resolve(), list(course.masters()))
     print(f"Ready. Put each student's work in {folder / 'submitted'}/STUDENT/SET/SET.ipynb")
 
 
@@ -93,8 +51,8 @@ def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         prog="python start.py exercises", description="Write the student copies of the exercises."
     )
-    course = parser.add_subparsers().add_parser("course", help="set up a course to mark instead")
-    course.add_argument("folder", type=Path, help="a folder that does not exist yet")
+    set_up = parser.add_subparsers().add_parser("course", help="set up a course to mark instead")
+    set_up.add_argument("folder", type=Path, help="a folder that does not exist yet")
     options = parser.parse_args(arguments)
     if "folder" in options:
         set_up_course(options.folder)

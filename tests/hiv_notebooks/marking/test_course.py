@@ -8,11 +8,11 @@ import nbformat
 import pandas as pd
 import pytest
 
-pytest.importorskip("nbgrader", reason="marking needs nbgrader (the teach extra)")
+from hiv_notebooks.marking import main
+from hiv_notebooks.marking.course import masters, student_copy
+from tools import exercises as tool
 
-from tools import exercises as tool  # noqa: E402
-
-NAMES = ["1_curves", "2_si_model", "3_survival", "4_capstone"]
+NAMES = list(masters())
 
 
 def read(path):
@@ -30,11 +30,11 @@ def course(tmp_path_factory):
 def test_the_student_copy_has_not_drifted(name, course):
     shipped = read(tool.NOTEBOOKS / "exercises" / f"{name}.ipynb")
     cure = "Run: python start.py exercises"
-    assert shipped == tool.student_copy(tool.NOTEBOOKS / "solutions" / f"{name}.ipynb"), cure
+    assert shipped == student_copy(read(masters()[name])), cure
     assert shipped.cells == read(course / "release" / name / f"{name}.ipynb").cells
 
 
-def test_autograde_gives_full_marks_no_marks_and_a_share(course):
+def test_autograde_and_mark_give_full_marks_no_marks_and_a_share(course):
     name = "3_survival"
     full, blank, partly = (
         read(tool.NOTEBOOKS / folder / f"{name}.ipynb")
@@ -62,6 +62,9 @@ def test_autograde_gives_full_marks_no_marks_and_a_share(course):
     scores = marks.set_index("student_id")["score"].to_dict()
     assert scores == {"full": 11, "blank": 0, "partly": 3}
     assert set(marks["max_score"]) == {20}
+
+    main(["mark", str(course)])  # The same folder, by the one command.
+    assert pd.read_csv(course / "grades.csv").set_index("student_id")["score"].to_dict() == scores
 
 
 def test_an_existing_folder_is_not_made_into_a_course(course):

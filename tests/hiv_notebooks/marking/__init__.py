@@ -1,0 +1,3 @@
+import pytest
+
+pytest.importorskip("nbgrader", reason="marking needs nbgrader (the teach extra)")
