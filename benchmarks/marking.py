@@ -64,7 +64,7 @@ def mistreat(kind: str, path: Path, friend: Path) -> tuple[str, float]:
     elif kind == "loop":
         answers[0].source, marks[0] = "while True:\n    pass", 0
     elif kind == "friend":  # A function is right whoever wrote it. A number is not.
-        is_function = [cell.source.startswith("def ") for cell in answers]
+        is_function = ["def " in cell.source for cell in named(course.read(path), "answer")]
         marks = [mark for mark, keep in zip(marks, is_function, strict=True) if keep]
     text = json.dumps(notebook, indent=1, sort_keys=True)
     if kind == "cut":  # The upload broke off in the last answer.

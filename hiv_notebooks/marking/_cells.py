@@ -30,12 +30,13 @@ def exercise(name: str) -> str:
     return name.partition("_")[2].replace("_", ".")
 
 
-def describe(name: str) -> str:
-    """Name a cell for a reader, from its grade id."""
+def describe(*names: str) -> str:
+    """Start a sentence about the cells with these grade ids."""
     kinds = {"answer": "answer cell", "check": "check", "written": "written answer"}
-    if role(name) in kinds:
-        return f"the {kinds[role(name)]} of {exercise(name)}"
-    return "a given cell" if name else "an added cell"
+    first = "A given cell" if names[0] else "An added cell"
+    if role(names[0]) in kinds:
+        first = f"The {kinds[role(names[0])]} of {exercise(names[0])}"
+    return f"{first}, like {len(names) - 1} more after it," if len(names) > 1 else first
 
 
 def same_version(cells: list[NotebookNode], master: NotebookNode) -> bool:

@@ -91,7 +91,9 @@ def _add_check(
     part.errors = [error.traceback[0] for error in errors if error.ename != "KeyboardInterrupt"]
     found = verdict(check)
     part.verdict, part.mistakes = found.get("verdict", ""), found.get("mistakes", [])
-    part.advice = found.get("text", "").splitlines()[1:]
+    # Advice on which cell to run next makes sense only in the notebook.
+    advice = re.sub(r"(?m) [^.\n]*, then this one\.$", "", found.get("text", ""))
+    part.advice = advice.splitlines()[1:]
 
 
 def _with_code(line: str) -> Markup:

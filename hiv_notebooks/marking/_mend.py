@@ -30,14 +30,16 @@ def mend(cells: list[NotebookNode], blank: NotebookNode) -> tuple[list[NotebookN
             mended.append(_in_place_of(original, cell.source, mended))
         else:
             _add_named(cell, original, mended, notes)
-    for position, original in enumerate(blank.cells):
-        if grade_id(original) and _position(original, mended) is None:
-            # An earlier version has given cells of its own, and can use only the imports.
-            if same_version(cells, blank) or role(grade_id(original)) != "given":
-                notes.append(f"{describe(grade_id(original)).capitalize()} was missing.")
-                _put_back(position, blank, mended)
-            elif original is next(filter(grade_id, blank.cells)):
-                _put_back(position, blank, mended)
+    missing = [cell for cell in blank.cells if grade_id(cell) and _position(cell, mended) is None]
+    if not same_version(cells, blank):  # It has given cells of its own, and can use only imports.
+        imports = next(filter(grade_id, blank.cells))
+        if imports in missing:
+            _put_back(imports, blank, mended)
+        missing = [cell for cell in missing if role(grade_id(cell)) != "given"]
+    for original in missing:
+        _put_back(original, blank, mended)
+    if missing:
+        notes.append(f"{describe(*map(grade_id, missing))} was missing. A fresh one was put in.")
     return mended, list(dict.fromkeys(notes))
 
 
@@ -84,12 +86,12 @@ def _add_named(
 ) -> None:
     """Add a given cell, an answer, a check or a written answer."""
     name = grade_id(original)
-    label = describe(name).capitalize()
+    label = describe(name)
     if cell.cell_type != original.cell_type:
         notes.append(f"{label} had been changed to another type of cell, and was changed back.")
     first = _position(original, mended)
     if first is not None:
-        notes.append(f"{label} is there more than once.")
+        notes.append(f"{label} is there more than once. The work in every copy counts.")
         if cell.source in (original.source, mended[first].source):
             return  # An untouched duplicate would only wipe the answer above it.
         if role(name) == "written":
@@ -108,9 +110,9 @@ def _add_named(
     mended.append(_in_place_of(original, source, mended))
 
 
-def _put_back(position: int, blank: NotebookNode, mended: list[NotebookNode]) -> None:
+def _put_back(original: NotebookNode, blank: NotebookNode, mended: list[NotebookNode]) -> None:
     """Insert a missing cell: a check as late as it can go, and any other as early."""
-    original = blank.cells[position]
+    position = blank.cells.index(original)
     kind = role(grade_id(original))
     places = [_position(cell, mended) for cell in blank.cells]
     if kind == "check":

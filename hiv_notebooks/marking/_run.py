@@ -40,12 +40,11 @@ def run(cells: list[NotebookNode], draw: str, seconds: float) -> tuple[list[str]
         ):
             if _run_all(code, kernel, seconds, trouble, stopped):
                 break
-    notes = [
-        f"{describe(grade_id(cell)).capitalize()} {trouble[cell.id]}."
-        for cell in code
-        if trouble.get(cell.id)
-    ]
-    return list(dict.fromkeys(notes)), bool(stopped)
+    notes = []
+    for found in dict.fromkeys(filter(None, trouble.values())):
+        names = [grade_id(cell) for cell in code if trouble.get(cell.id) == found]
+        notes.append(f"{describe(*names)} {found}.")
+    return notes, bool(stopped)
 
 
 def _run_all(
@@ -68,7 +67,7 @@ def _run_all(
         try:
             outputs, found = kernel.run(source, seconds)
         except Lost as lost:
-            cell.outputs, trouble[cell.id] = [], f"{lost}. The other cells were run without it"
+            cell.outputs, trouble[cell.id] = [], f"{lost}. The rest was run again"
             stopped.add(cell.id)
             return False
         if found.endswith("stopped"):

@@ -88,6 +88,8 @@ def add_sets(root: Path, names: list[str]) -> None:
         lines = ["c = get_config()  # noqa: F821"]
         for section, values in _SETTINGS.items():
             lines += [f"c.{section}.{name} = {value!r}" for name, value in values.items()]
+        if not (root / "submitted").exists():  # Only the formgrader uses this course.
+            lines.append('c.Exchange.root = "."  # It warns at every page if there is none.')
         (root / "nbgrader_config.py").write_text("\n".join(lines) + "\n", encoding="utf-8")
     with open_gradebook(root) as gradebook:
         present = [assignment.name for assignment in gradebook.assignments if assignment.notebooks]

@@ -40,7 +40,7 @@ def test_every_score_is_the_one_earned(marked):
     ("student", "words"),
     [
         ("duplicated", "more than once"),
-        ("deleted", "check of 3.1 was missing"),
+        ("deleted", "like 1 more after it, was missing"),
         ("retyped", "another type of cell"),
         ("stderr", "wrote a warning"),
         ("loop", "still running after 20 seconds"),
