@@ -96,11 +96,12 @@ def enter(ledger: Ledger, fit: Refit, paper: Mapping[str, Printed]) -> None:
         if key in fit.undetermined and not is_near:
             ledger.cannot_check(key, "The data do not determine it: very different values fit too.")
             continue
+        needs_leeway = is_near and not paper[key]._meets(fit.params[key], fit.params[key])
         ledger.found(
             key,
             fit.params[key],
             reason="It lies outside the range that the data allow.",
-            tolerance=(_leeway(fit, key), _STOPPING) if is_near else None,
+            tolerance=(_leeway(fit, key), _STOPPING) if needs_leeway else None,
             within=(low, high, "The range is the refit's 95% interval."),
             note="The data do not determine it." if key in fit.undetermined else "",
         )

@@ -13,6 +13,7 @@ from hiv_notebooks.claims._functions import CONSTANTS, FUNCTIONS, SI_LIMITS, STA
 from hiv_notebooks.claims._words import Names, Word, plain, split
 
 LONGEST, DEEPEST, MOST_WORDS = 1000, 30, 300
+_BARE = ("ln", "log", "log10", "sqrt", "exp")  # These can do without brackets, as in "ln 2 / r".
 # The left side of "y = ..." or "S(t) = ...", or a spreadsheet's bare "=".
 _LEFT_SIDE = re.compile(r"(?!(?i:ln|log|exp|sqrt)\w*\()(?:[^\W\d][\w.]*(?:\(\w+\))?)?\s*=")
 
@@ -34,6 +35,8 @@ def parse(text: str, names: Names) -> Formula:
     """Read `text`, which may use `names`. A mistake raises an `InputError`."""
     if len(text) > LONGEST:
         raise InputError(f"A formula can have at most {LONGEST:,} characters.")
+    if re.search(r"\d·\d", text):
+        raise InputError("2·5 could be a decimal or a product. Write 2.5, or 2 * 5.")
     text = plain(text)
     if left := _LEFT_SIDE.match(text):
         text = text[left.end() :]
@@ -110,7 +113,7 @@ class _Parser:
 
     def power(self) -> ast.expr:
         base = self.value()
-        if self.take("%"):
+        if isinstance(base, ast.Constant) and self.take("%"):
             base = ast.BinOp(base, ast.Div(), _number(100, "100"))
         if not self.take("^"):
             return base
@@ -144,7 +147,8 @@ class _Parser:
             and (not row or self.subject(function, self.words[1].text))
         ):
             return self.statistic(function)
-        if function in FUNCTIONS and (bracket or not row):
+        bare = function in _BARE and not row and self.next.kind in ("number", "name")
+        if function in FUNCTIONS and (bracket or bare):
             if row and self.next.spaced:
                 raise InputError(
                     f"{name} is both a row and a function. Write {name}(...) with no space for "
@@ -184,7 +188,7 @@ class _Parser:
             while self.take(","):
                 arguments.append(self.sum())
             self.expect(")")
-        else:  # As in "ln 2 / r".
+        else:
             arguments = [self.signed()]
             if self.value_follows():
                 raise InputError(f"Put brackets round what {function} applies to.")
@@ -204,7 +208,8 @@ class _Parser:
             return f"{name} is a curve. Say where to read it, as in {name}(10)."
         if re.match(r"(?i)s(e?ir[sd]?|is)(_|$)", name):
             return "SIR, SIS and SEIR models are not covered. Only the SI model can be solved here."
-        known = {key.lower(): key for key in [*FUNCTIONS, *self.names.curves, *self.names.ids]}
+        functions = FUNCTIONS if self.next.kind == "(" else {}
+        known = {key.lower(): key for key in [*functions, *self.names.curves, *self.names.ids]}
         if close := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
             return f"Nothing is called {name!r}. Did you mean {known[close[0]]!r}?"
         if re.fullmatch(r"[A-Z]{1,2}\d+", name):

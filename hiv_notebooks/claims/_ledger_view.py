@@ -71,7 +71,8 @@ def html(rows: list[Row], notes: list[str], inputs: Mapping[str, Printed], unfol
         ]
         listing = _table(["input", "printed", "taken as"], ranges)
         parts.append(_section("The range assumed for each input", listing, unfold))
-    return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
+    opening = '<div class="tex2jax_ignore mathjax_ignore" style="overflow-wrap:break-word">'
+    return opening + "\n".join(parts) + "</div>"
 
 
 def _section(title: str, body: str, unfold: bool) -> str:
@@ -105,7 +106,8 @@ def _table(fields: list[str], rows: Sequence[Sequence[str]]) -> str:
 
 def _frame(fields: list[str], lines: list[str]) -> str:
     heading = "".join(_cell("th", name, name.capitalize()) for name in fields)
-    return "<table>" + "\n".join(f"<tr>{line}</tr>" for line in [heading, *lines]) + "</table>"
+    body = "\n".join(f"<tr>{line}</tr>" for line in [heading, *lines])
+    return f'<table style="margin-left:0">{body}</table>'
 
 
 def _cell(tag: str, field: str, content: str, span: int = 1) -> str:

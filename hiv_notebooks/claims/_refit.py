@@ -92,6 +92,8 @@ def refit(
         raise InputError("x stands for the data, so it cannot be a parameter. Rename that one.")
     curve = "the_formula(x)"
     model = Model({curve: formula.strip() or "="}, values)
+    if curve in model.problems:
+        raise InputError(f"{model.problems[curve]} (The formula can name x, and what is in start.)")
     if unused := [name for name in values if name not in model.inputs(curve)]:
         raise InputError(f"The formula does not use {', '.join(unused)}. Check the spelling.")
     try:

@@ -85,9 +85,22 @@ class Problem:
         own = self.descend(start, 500)
         others = [self.descend(other) for other in self._other_starts(start, x)]
         rival = self.descend(min(others, key=self.loss), 500)
-        return rival if self.beats(rival, own) else own
+        return self._polish(rival if self._beats(rival, own) else own)
 
-    def beats(self, one: Floats, other: Floats) -> bool:
+    def _polish(self, point: Floats) -> Floats:
+        """Take Gauss-Newton steps, which still find digits when the loss has stopped changing."""
+        if self.loss(point) == np.inf:
+            return point
+        for _ in range(8):
+            slopes = self._jacobian(point)
+            scale = np.abs(slopes).max(axis=0) + 1e-300
+            step = np.linalg.lstsq(slopes / scale, -self.residuals(point), rcond=1e-8)[0] / scale
+            if not self.loss(point + step) <= self.loss(point) * (1 + 1e-13):
+                break
+            point = point + step
+        return point
+
+    def _beats(self, one: Floats, other: Floats) -> bool:
         """Whether `one` fits better than `other`, by more than the arithmetic's own noise."""
         return self.loss(one) * (1 + 1e-7) + 1e-20 * float(self.y @ self.y) < self.loss(other)
 

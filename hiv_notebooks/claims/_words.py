@@ -72,10 +72,6 @@ class Names:
         """Return the id that `name` spells, if any."""
         return self._by_spelling.get(name) or self._by_spelling.get(greek(name))
 
-    def is_value(self, name: str) -> bool:
-        """Whether `name` is a row or a constant."""
-        return bool(self.find(name)) or greek(name) in CONSTANTS
-
     def odd_id_at(self, text: str, start: int) -> str | None:
         """Return the id that stands at `start`, if it is one that is not an ordinary name."""
         for key in self._odd:
@@ -102,25 +98,29 @@ def split(text: str, names: Names, notes: list[str]) -> Iterator[Word]:
         elif match := _NUMBER.match(text, at):
             yield Word("number", piece := match[0], spaced)
         elif match := _NAME.match(text, at):
-            parts = _factors(piece := match[0], names)
+            parts = _factors(piece := match[0], names, text.startswith("^", match.end()))
             if len(parts) > 1:
                 notes.append(f"{piece} is read as {' '.join(parts)}.")
             for number, part in enumerate(parts):
                 yield Word("name", part, spaced and number == 0)
         elif (piece := text[at]) in "+-*/^(),%":
             yield Word(piece, piece, spaced)
+        elif piece == "=":
+            raise InputError("Give only what the result equals, and not an equation to be solved.")
         else:
             raise InputError(f"A formula cannot contain {piece!r}. It is arithmetic only.")
         at += len(piece)
     yield Word("end", "")
 
 
-def _factors(name: str, names: Names) -> list[str]:
+def _factors(name: str, names: Names, is_raised: bool) -> list[str]:
     """Part symbols that a paper runs together, as in rt, λt or Kexp. Leave any other name whole."""
-    if names.is_value(name) or names.is_callable(name):
+    if names.find(name) or greek(name) in CONSTANTS or names.is_callable(name):
         return [name]
     parts = re.findall(r"exp$|ln$|[^\W\d_]\d*|.", name)
-    known = all(names.is_value(part) or part in FUNCTIONS for part in parts)
+    known = all(map(names.find, parts[:-1])) and (
+        names.find(parts[-1]) or parts[-1] in FUNCTIONS or (parts[-1] == "e" and is_raised)
+    )
     if known and len(set(parts)) == len(parts) <= 3:
         return parts
     return [name]

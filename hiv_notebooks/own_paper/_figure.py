@@ -25,11 +25,12 @@ def draw(refit: Comparison) -> Figure:
     curves.plot(refit.line, refit.printed[1], "--", color=plots.RED, label="Printed")
 
     gaps.axhline(0, color=plots.GREY, linewidth=1)
-    gaps.plot(x, y - refit.refitted[0], "o", color=plots.BLUE, label="Residual of the refit")
+    ring = {"color": plots.BLUE, "markersize": 8, "fillstyle": "none"}
+    gaps.plot(x, y - refit.refitted[0], "o", label="Residual of the refit", **ring)
     reach = 3 * np.abs(gaps.get_ylim()).max()
     printed = y - refit.printed[0]
     printed[~(np.abs(printed) < reach)] = np.nan
-    gaps.plot(x, printed, "x", color=plots.RED, label="Residual of the printed curve")
+    gaps.plot(x, printed, "x", color=plots.RED, markersize=4, label="Residual of the printed curve")
 
     for ax, words in ((curves, y_label), (gaps, "Data less the curve")):
         if np.all(x == np.round(x)):

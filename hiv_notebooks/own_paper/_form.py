@@ -20,6 +20,7 @@ from hiv_notebooks.own_paper import _figure, _report, _starters
 from hiv_notebooks.own_paper._refit_controls import RefitControls
 from hiv_notebooks.own_paper._rows import HEADINGS, Rows
 
+_UNDOS = 100
 _CHOOSE = ("Choose…", None)
 
 
@@ -44,12 +45,12 @@ def _line(*controls: Any) -> Any:
 
 
 class Form:
-    """One form. Whatever replaces its table can be undone."""
+    """One form. Each change to its table can be undone."""
 
     def __init__(self, table: Table) -> None:
         self.review: Review | None = None
         self._quiet = False
-        self._replaced: list[Table] = []
+        self._history: list[Table] = []
         self._figures: dict[Comparison, tuple[Figure, str]] = {}
 
         self.starters = widgets.Dropdown(options=[_CHOOSE, *((n, n) for n in _starters.NAMES)])
@@ -63,6 +64,7 @@ class Form:
         self.opened, self.read_as, self.results, self.written = (widgets.HTML() for _ in range(4))
         self._offer(self.starters, _starters.table)
         self._offer(self.saved, table_files.read)
+        self.title.observe(lambda _: self._check(), "value")
         self.upload.observe(self._uploaded, "value")
         self.box = self._lay_out()
         self._list_saved()
@@ -137,24 +139,22 @@ class Form:
 
     def _open(self, source: Callable[[], Table], menu: Any = None) -> None:
         with self._alerting(self.opened):
-            table = source()
-            self._replaced.append(self.table())
-            self._fill(table, menu)
+            self._fill(source(), menu)
 
     def _undo(self) -> None:
-        if self._replaced:
-            self._fill(self._replaced.pop())
+        if len(self._history) > 1:
+            self._history.pop()
+            self._fill(self._history.pop())
 
     def _fill(self, table: Table, menu: Any = None) -> None:
         self._quiet = True
         for other in (self.starters, self.saved):
             if other is not menu:
-                other.value = None
+                other.index = 0
         self.title.value = table.title
         self.opened.value = _page.block(_page.bullets(table.notes))
         self.rows.fill(table.entries)
         self.refit.fill(table)
-        self.buttons["Undo"].disabled = not self._replaced
         self._quiet = False
         self._check()
 
@@ -164,6 +164,9 @@ class Form:
         if self._quiet:
             return
         table, earlier, self.review = self.table(), self.review, None
+        if [table] != self._history[-1:]:
+            self._history = [*self._history[-_UNDOS:], table]
+        self.buttons["Undo"].disabled = len(self._history) < 2
         self.written.value = ""
         with self._alerting(self.read_as):
             self.review = Review(table, earlier)
@@ -192,6 +195,7 @@ class Form:
     def _list_saved(self) -> None:
         files = sorted(_page.RESULTS.glob("*-table*.csv"))
         self.saved.options = [_CHOOSE, *((file.name, file) for file in files)]
+        self.saved.index = 0
 
     def _save(self, ending: str, write: Callable[[Path], Path]) -> None:
         name = re.sub(r"\W+", "_", self.title.value)[:50].strip("_") or "paper"

@@ -60,7 +60,7 @@ def refit(review: Review, result: Comparison) -> str:
             [
                 key,
                 printed[key],
-                f"{estimate:.7g}",
+                f"{estimate:.8g}",
                 spread if key in result.fit.intervals else "held",
             ]
         )

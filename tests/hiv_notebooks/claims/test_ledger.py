@@ -118,3 +118,57 @@ def test_saving_keeps_digits_and_old_files_and_makes_no_formula(tmp_path):
     saved = pd.read_csv(ledger.save(tmp_path / "ledger.csv"), dtype=str).iloc[0]
     assert (saved["printed"], saved["claim"], saved["verdict"]) == ("-0.10", "'=1+1", "reproduced")
     assert (tmp_path / "ledger.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "rounding"),
+    [
+        ("exactly 1", 1, 0),
+        ("Exactly 2,500", 2500, 0),
+        ("4.4 × 10⁻⁵", 4.4e-5, 5e-7),
+        ("4.4x10^-5", 4.4e-5, 5e-7),
+        ("10\u2009534", 10534, 0.5),
+        ("–0·50", -0.5, 0.005),
+        ("~4,100", 4100, 50),
+    ],
+)
+def test_exact_numbers_and_a_journals_typography(text, value, rounding):
+    assert (Printed(text), Printed(text).rounding) == (value, rounding)
+
+
+@pytest.mark.parametrize("paper", ["fiji", None, 3, ["a"], pd.DataFrame({"id": ["a"]})])
+def test_a_ledger_says_what_it_starts_from(paper):
+    with pytest.raises(InputError, match="claims.load"):
+        Ledger(paper)
+
+
+def test_weak_checks_are_set_apart_from_independent_ones():
+    ledger = ledger_of(**dict.fromkeys("abcdefg", "0.50"))
+    ledger.found("a", 0.5)
+    ledger.follows("b", lambda: 0.5, circular="We chose the formula by it.")
+    ledger.found("c", 0.9, circular="We chose the formula by it.")
+    ledger.found("d", 0.6, within=(0.4, 0.7, "Our interval."))
+    ledger.found("e", 0.6, within=(0.55, np.inf, "Our interval."))
+    ledger.found("f", 0.5, within=(0.4, 0.7, "Our interval."))
+    ledger.not_a_claim("g", "An axis limit.")
+    assert list(ledger.table()["verdict"]) == [
+        "reproduced",
+        "no misprint found",
+        "differs",
+        "within the stated range",
+        "differs",
+        "reproduced",
+        "not a claim",
+    ]
+    assert repr(ledger).splitlines()[:2] == [
+        "Checks made: 5 (agree 2, close 1, differ 2, cannot be checked 0).",
+        "Set apart, and not counted above: checks for misprints only 1, not claims 1.",
+    ]
+    assert ledger.counts().sum().tolist() == [2, 0, 2, 0, 1, 1]
+
+
+def test_a_coarse_pass_is_flagged_and_the_ranges_are_shown():
+    ledger = ledger_of(rate="0.050", shape="1", median="100")
+    ledger.follows("median", lambda a, b: (np.log(2) / a) ** (1 / b), ["rate", "shape"])
+    assert "too coarse" in only_row(ledger).reason
+    assert "0.0495 to 0.0505" in ledger.to_html() and "0.5 to 1.5" in ledger.to_html()
