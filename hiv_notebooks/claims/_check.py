@@ -36,7 +36,10 @@ def check(path: str | Path) -> Ledger:
         no formula is an input. A formula names other rows by id, and takes their printed values.
         A table that was saved from the form is refitted too, with the data saved in it.
     """
-    review = Review(table_files.read(path))
+    table = table_files.read(path)
+    if not table.entries:
+        raise InputError("The table has headings but no rows. Add a row for each printed number.")
+    review = Review(table)
     if problems := [*review.problems.values(), *review.refit_problems]:
         more = [f"{len(problems) - 5} more mistakes follow."] if problems[5:] else []
         raise InputError("\n".join(problems[:5] + more))

@@ -87,6 +87,7 @@ def test_a_difference_in_the_si_model_says_what_is_not_covered(check):
     [
         ("a,1,2 b\nb,2,a/2", "Row 'a'.*circle"),
         ("a,1\na,2", "Row 'a'.*more than once"),
+        ("", "no rows"),
         ("a,many", "Row 'a'.*not a printed number"),
         ("a,,\nb,2,2 a", "Row 'b'.*needs 'a'"),
         (",2,1+1", "Row 1: Give it an id"),
