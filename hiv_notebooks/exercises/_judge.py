@@ -3,7 +3,9 @@
 import copy
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,34 +93,41 @@ def _judge_function(name: str, part: Function, given: Any) -> Finding:
 
 def _try(function: Callable[..., Any], case: tuple[Any, ...], part: Function, call: str) -> Any:
     """Return the result of a student's function, unless it fails or leaves the work to a helper."""
-    barred = {inspect.unwrap(helper).__code__: helper.__name__ for helper in part.barred}
-    used = []
-
-    def note_call(frame: Any, event: str, argument: Any) -> None:
-        if frame.f_code in barred:
-            used.append(barred[frame.f_code])
-
-    # Python tells a profiler of every call, so a helper is seen under whatever name it is given.
-    profiler = sys.getprofile()
-    sys.setprofile(note_call if barred else profiler)
     try:
-        result = function(*copy.deepcopy(case))
+        with _calls_to(part.barred) as used:
+            result = function(*copy.deepcopy(case))
     except (Exception, SystemExit) as error:
         cause = _tips.explain(error) or str(error)[:200]
         raise _Refused(f"{call} stopped with {type(error).__name__}. {cause}") from None
-    finally:
-        sys.setprofile(profiler)
     if used:
         raise _Refused(f"That leaves the work to the library's `{used[0]}`. Write the formula.")
     return result
+
+
+@contextmanager
+def _calls_to(helpers: Sequence[Callable[..., Any]]) -> Iterator[list[str]]:
+    """List the helpers that get called. A profiler sees them under whatever name they are given."""
+    names = {inspect.unwrap(helper).__code__: helper.__name__ for helper in helpers}
+    called: list[str] = []
+
+    def note(frame: FrameType, event: str, argument: object) -> None:
+        if frame.f_code in names:
+            called.append(names[frame.f_code])
+
+    before = sys.getprofile()
+    sys.setprofile(note)
+    try:
+        yield called
+    finally:
+        sys.setprofile(before)
 
 
 def _numbers_from_outside(function: Callable[..., Any]) -> list[str]:
     """Return the notebook's variables that a function reads, and that hold numbers."""
     if not inspect.isfunction(function):
         return []
-    outside = inspect.getclosurevars(function).globals
-    return [name for name, value in outside.items() if isinstance(value, int | float | np.ndarray)]
+    names, outside = function.__code__.co_names, function.__globals__
+    return [name for name in names if isinstance(outside.get(name), int | float | np.ndarray)]
 
 
 def _is_blank(value: object) -> bool:

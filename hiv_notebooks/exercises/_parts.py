@@ -17,7 +17,7 @@ class Number(NamedTuple):
     """A numerical answer. `mistakes` maps advice to the wrong value that calls for it."""
 
     right: float
-    mistakes: dict[str, float]
+    mistakes: Mapping[str, float]
     within: float | None = None  # an absolute tolerance, in place of the relative one
     tolerance: float = TOLERANCE
 
@@ -83,5 +83,6 @@ def matches(value: Any, target: Any, part: Number | Function) -> bool:
         return bool(np.allclose(value, target, rtol=1e-9, atol=part.within + 1e-9))
     same = np.isclose(value, target, rtol=part.tolerance, atol=1e-12)
     for figures in (2, 3):
-        same |= np.isclose(value, rounded(target, figures), rtol=1e-9, atol=0)
+        for nudge in (1 - 1e-6, 1 + 1e-6):  # A tie, such as 0.625, may be rounded either way.
+            same |= np.isclose(value, rounded(target * nudge, figures), rtol=1e-9, atol=0)
     return bool(same.all())

@@ -275,7 +275,9 @@ def _beyond_the_interval(n: Numbers) -> Parts:
 
 def _beyond_phrases(n: Numbers) -> list[str]:
     question, stub, solution = "exceed its upper limit?", "  # a whole number", "print(years_above)"
+    hint = "is stored as `upper_limit`."
     if n.with_excess:
+        hint += " For the total, keep the counts above it with a mask, and take it off each."
         question += " By how many diagnoses, added up over the years that did?"
         stub += "\nexcess = ...  # diagnoses above the limit, in all"
         solution = (
@@ -283,7 +285,7 @@ def _beyond_phrases(n: Numbers) -> list[str]:
             "print(years_above, round(excess))"
         )
     years = [f"years {n.first}-{n.last}", f"later = singapore.loc[{n.first}:{n.last}]"]
-    return [question, stub, solution, *years]
+    return [question, hint, stub, solution, *years]
 
 
 _BEYOND = Problem(

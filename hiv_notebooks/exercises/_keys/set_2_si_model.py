@@ -133,7 +133,7 @@ def _town_phrases(n: Numbers) -> list[str]:
         f"from {n.start} people",
         f"rates={n.k}",
         f"infected={n.start}, years=range(11), at_risk={n.N}, growth={n.b}, mortality={n.mu}",
-        f"new_k = {n.k} * (1 - {n.percent / 100})",
+        f"[{n.k}, {n.k} * (1 - {n.percent / 100})]",
         f"{n.percent}%",
         f"about {round(averted, -1):,.0f} of {round(without, -1):,.0f} infections",
         f"or {averted / without:.0%}, because",

@@ -11,7 +11,7 @@ import pytest
 
 from helpers import InputError, si, survival
 from hiv_notebooks import exercises
-from hiv_notebooks.exercises._parts import Function
+from hiv_notebooks.exercises._parts import Function, Number, matches
 
 from .working import NUMBERS, answer_cell, output, parts, run, shown, solved, untouched
 
@@ -95,13 +95,8 @@ def test_sensible_rounding_is_accepted(number):
         ("2.6", "np.log(", "np.log10(", "base 10"),
         ("2.7", "(1 - 0.25)", "0.25", "to the given share"),
         # These two slips give numbers less than 1% apart.
-        ("2.7", "averted = without_programme - ", "averted = ", "still happen"),
-        (
-            "2.7",
-            "without_programme - np.sum(programme.new_infections[0])",
-            "(no_change.new_infections - programme.new_infections)[0].loc[:9].sum()",
-            "a year early",
-        ),
+        ("2.7", "averted = totals[0] - ", "averted = ", "still happen"),
+        ("2.7", "range(11)", "range(10)", "a year early"),
         ("3.1", "lam * 24**gamma", "(24 / lam) ** gamma", "λ as the scale"),
         ("3.1", "24**gamma", "2**gamma", "t in years"),
         ("3.2", " / np.exp(-lam * 12**gamma)", "", "share of everyone"),
@@ -149,6 +144,11 @@ def test_a_slip_in_the_working_is_named(number, good, slip, advice):
 )
 def test_any_kind_of_number_is_accepted(answer):
     assert shown("3.3", {"alive_at_10": answer}).startswith("✓ Right")
+
+
+def test_a_tie_may_be_rounded_either_way():
+    part = Number(0.625, {})
+    assert [matches(value, 0.625, part) for value in (0.61, 0.62, 0.63, 0.64)] == [0, 1, 1, 0]
 
 
 def test_rounding_is_blamed_only_for_the_right_answer_cut_to_one_figure():

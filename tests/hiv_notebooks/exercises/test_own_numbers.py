@@ -1,5 +1,6 @@
 """Copies with their own numbers: each is a fair problem, and only its own answers pass."""
 
+import hashlib
 import itertools
 import re
 
@@ -72,18 +73,17 @@ def test_a_friends_cell_gives_the_friends_answer(number):
     # So it passes only if the two answers happen to agree, which the next test shows to be rare.
     mine, friends = FEW[:2]
     names = run(answer_cell(number, friends), given(number, mine))
-    if number == "2.7":  # It takes one of its two totals from the copy that it is pasted into.
-        assert not shown(number, names).startswith("✓ Right")
-    else:
-        assert shown(number, names | {"DRAW": friends}).startswith("✓ Right")
+    assert shown(number, names | {"DRAW": friends}).startswith("✓ Right")
 
 
 @pytest.mark.parametrize("number", NUMERICAL)
 def test_two_students_seldom_have_the_same_answer_and_nobody_has_the_standard_one(number):
     def agree(mine, theirs):
-        # Names are ignored, as if the friend's answer had been renamed to suit.
-        pairs = zip(mine.values(), theirs.values(), strict=False)
-        return [matches(b.right, a.right, a) for a, b in pairs if isinstance(a, Number)]
+        return [
+            name in theirs and matches(theirs[name].right, part.right, part)
+            for name, part in mine.items()
+            if isinstance(part, Number)
+        ]
 
     keys = [parts(number, draw) for draw in MANY]
     assert not any(any(agree(key, parts(number))) for key in keys)
@@ -118,9 +118,14 @@ def test_every_drawn_number_is_in_the_text_that_the_student_reads(number):
             assert set(np.ravel(value)) - {0, 1} <= figures(draw), name
 
 
-def test_a_draw_gives_the_same_numbers_in_every_version():
-    # Copies that have been handed out depend on this. The values are those first released.
-    assert "$A = " in read("exercises", "1", "ana").cells[3].source
+@pytest.mark.parametrize(
+    ("digit", "fingerprint"),
+    [("1", "650137db"), ("2", "80de999e"), ("3", "5473a04f"), ("4", "76f85c22")],
+)
+def test_a_draw_gives_the_same_numbers_on_every_machine_and_in_every_version(digit, fingerprint):
+    # If this changes, copies that were handed out are marked against numbers that they lack.
+    drawn = [vars(_draws.numbers(p, draw)) for p in _sets.problems(digit) for draw in MANY]
+    assert hashlib.sha256(repr(drawn).encode()).hexdigest()[:8] == fingerprint
 
 
 @pytest.mark.parametrize("draw", ["", *FEW])
