@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special
 
 from hiv_notebooks._types import Floats
 
@@ -62,8 +62,8 @@ class Problem:
         weight = np.where(abs(residuals) > 1e-4, (1 - self.y / mean) / residuals, -(mean**-0.5))
         return np.nan_to_num(weight, posinf=0, neginf=0)[:, None] * self.slopes(point)
 
-    def descend(self, start: Floats, steps: int = 60) -> Floats:
-        """Return the best point that is reached from `start` within so many steps."""
+    def descend(self, start: Floats, closely: bool = False) -> Floats:
+        """Return the best point near `start`: roughly, to compare starts, or else `closely`."""
         if not (len(start) and 0 < self.loss(start) < np.inf):
             return start
         try:
@@ -72,19 +72,19 @@ class Problem:
                 start,
                 self._jacobian,
                 x_scale="jac",
-                ftol=1e-15,
+                ftol=1e-15 if closely else 1e-5,
                 xtol=1e-12,
                 gtol=None,
-                max_nfev=steps,
+                max_nfev=500 if closely else 60,
             ).x
         except (ValueError, np.linalg.LinAlgError):  # The slopes overflowed on the way.
             return start
 
     def best(self, start: Floats, x: Floats) -> Floats:
         """Search from `start` and from other starts. On a tie, keep what `start` leads to."""
-        own = self.descend(start, 500)
+        own = self.descend(start, closely=True)
         others = [self.descend(other) for other in self._other_starts(start, x)]
-        rival = self.descend(min(others, key=self.loss), 500)
+        rival = self.descend(min(others, key=self.loss), closely=True)
         return self._polish(rival if self._beats(rival, own) else own)
 
     def _polish(self, point: Floats) -> Floats:
@@ -125,8 +125,9 @@ class Problem:
 
     def critical(self, point: Floats) -> float:
         """Return how many standard errors a 95% interval reaches either way."""
-        spread = stats.norm() if self.poisson else stats.t(len(self.y) - len(point))
-        return float(spread.ppf(0.975))
+        if self.poisson:
+            return float(special.ndtri(0.975))
+        return float(special.stdtrit(len(self.y) - len(point), 0.975))
 
     def stderr(self, point: Floats) -> Floats:
         """Return standard errors: infinite for a parameter that others can stand in for."""

@@ -7,14 +7,14 @@ from html import escape
 from hiv_notebooks.claims._words import greek, plain
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
+# Brackets grow to fit a fraction only in a font that is made for mathematics.
+_FONTS = "Cambria Math,STIX Two Math,Latin Modern Math,DejaVu Math TeX Gyre,math"
 
 
 def equation(key: str, tree: ast.expr) -> str:
     """Return ``key = tree``, typeset."""
-    return (
-        '<math displaystyle="true" style="font-size:1.15em">'
-        f"{_name(key)}<mo>=</mo>{_write(tree)}</math>"
-    )
+    inside = f"{_name(key)}<mo>=</mo>{_write(tree)}"
+    return f'<math displaystyle="true" style="font-size:1.1em;font-family:{_FONTS}">{inside}</math>'
 
 
 def _name(key: str) -> str:

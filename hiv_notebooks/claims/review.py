@@ -18,6 +18,7 @@ from hiv_notebooks.claims.table import Entry, Table
 __all__ = ["Comparison", "Equation", "Review"]
 
 _UNCHECKED = "?"
+_NO_REFIT = "It needs a refit that has not been made (deviance and aic need a Poisson one)."
 _PERCENT = "A printed 16% counts as 16, so the formula may need × 100 or / 100."
 
 
@@ -139,6 +140,8 @@ class Review:
     def _check_row(self, entry: Entry) -> None:
         key = entry.id
         if entry.formula.startswith(_UNCHECKED):
+            if not entry.printed:
+                raise InputError("Give the printed value that cannot be checked.")
             why = entry.formula.removeprefix(_UNCHECKED).strip()
             self.ledger.cannot_check(key, why or "The paper does not give what is needed.")
             return
@@ -148,10 +151,7 @@ class Review:
         measures = [measure for step in steps for measure in step.measures]
         if any(measure not in self._measures for measure in measures):
             if entry.printed:
-                why = (
-                    "It needs a refit that has not been made (deviance and aic need a Poisson one)."
-                )
-                self.ledger.cannot_check(key, why)
+                self.ledger.cannot_check(key, _NO_REFIT)
             return
 
         def formula(*values: float) -> float:
