@@ -6,6 +6,7 @@ the computer's code page, and so misread the name. The hook spells the name in A
 
 import base64
 import hashlib
+import os
 import re
 from typing import Any
 from zipfile import ZipFile
@@ -22,7 +23,8 @@ class AsciiPathHook(BuildHookInterface):
         (pth,) = (name for name in files if name.endswith(".pth"))
         (record,) = (name for name in files if name.endswith("/RECORD"))
 
-        files[pth] = f"import sys; sys.path.append({self.root!a})\n".encode("ascii")
+        line = f"import os, sys; sys.path.append(os.fsdecode({os.fsencode(self.root)!r}))\n"
+        files[pth] = line.encode("ascii")
         digest = base64.urlsafe_b64encode(hashlib.sha256(files[pth]).digest()).decode().rstrip("=")
         entry = f"{pth},sha256={digest},{len(files[pth])}"
         files[record] = re.sub(f"(?m)^{re.escape(pth)},.*", entry, files[record].decode()).encode()

@@ -66,8 +66,8 @@ class Environment:
 
     def _runs(self, code: str) -> bool:
         try:
-            # -I leaves the current folder off the path, as it is for a notebook.
-            done = subprocess.run([self.python, "-I", "-c", code], capture_output=True)
+            # -P leaves the current folder off the path, as it is for a notebook.
+            done = subprocess.run([self.python, "-P", "-c", code], capture_output=True)
         except OSError:
             return False
         return done.returncode == 0

@@ -1,6 +1,7 @@
 """start.py, on real environments. A stand-in for pip "installs" a module, or fails as offline."""
 
 import ast
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -135,4 +136,5 @@ def test_an_editable_install_names_its_folder_in_ascii(tmp_path):
     assert pth.read_bytes().isascii()
     (project / "found.py").touch()
     code = f"import site; site.addsitedir({str(pth.parent)!r}); import found"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    not_utf8 = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert subprocess.run([sys.executable, "-c", code], env=not_utf8).returncode == 0
