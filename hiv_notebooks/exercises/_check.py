@@ -25,7 +25,7 @@ def check(exercise: str, answers: Mapping[str, Any] | None = None) -> None:
     """Show whether an exercise is right, wrong or not yet attempted.
 
     A number passes if it is the answer rounded to two or three figures, or is within 1% of it
-    (0.3% where a wrong method comes closer than that, or where code gives the answer). Counts
+    (0.3% where a wrong method, or another copy's answer, would come closer than that). Counts
     must be exact, and calendar years good to one decimal place. A function is tried on several
     inputs.
 

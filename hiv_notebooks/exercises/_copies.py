@@ -94,7 +94,8 @@ def try_again(set_number: int | str) -> None:
     notebook = personalise(nbformat.read(master, as_version=4), secrets.token_hex(4))
     _clear_answers(notebook)
     path = write_new(f"{name}_again.ipynb", nbformat.writes(notebook).encode("utf-8"))
-    display(Markdown(f"Open [{path.name}]({quote(path.name)}), your new copy with new numbers."))
+    link = f"[{path.name}]({quote(path.name)})"
+    display(Markdown(f"Your new copy is {link}. Empty this cell, or Run All will save another."))
 
 
 def _clear_answers(notebook: "NotebookNode") -> None:

@@ -17,10 +17,11 @@ _TRIES = 2000
 def numbers(problem: Problem, draw: str) -> Numbers:
     """Return the first fair choice of numbers for a draw, or the standard ones if it is empty."""
     if not draw or not problem.numbers:
-        return Numbers(**{name: drawn.standard for name, drawn in problem.numbers.items()})
+        standard = {name: drawn.standard for name, drawn in problem.numbers.items()}
+        return Numbers(own=False, **standard)
     random = Random(f"{draw} {min(problem.exercises)}")
     for _ in range(_TRIES):
-        chosen = Numbers()
+        chosen = Numbers(own=True)
         for name, (_standard, choices) in problem.numbers.items():
             setattr(chosen, name, choices(random) if callable(choices) else random.choice(choices))
         with warnings.catch_warnings(action="ignore"):  # An unsuitable choice may overflow.

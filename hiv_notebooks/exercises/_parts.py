@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-Numbers = SimpleNamespace  # the numbers of one problem, by name
+Numbers = SimpleNamespace  # a problem's numbers by name, and `own`: false if they are standard
 TOLERANCE = 0.01  # leaves room for rounding along the way
-CLOSE = 0.003  # for an answer that is worked out in one go, where a wrong method comes near it
+CLOSE = 0.003  # for an answer that is worked out in one go
 
 
 class Number(NamedTuple):
@@ -69,6 +69,11 @@ class Problem:
 def steps(low: float, high: float, step: float) -> list[float]:
     """Return the tidy decimals from `low` to `high`, both included."""
     return [round(low + i * step, 6) for i in range(round((high - low) / step) + 1)]
+
+
+def close_if_own(n: Numbers) -> float:
+    """Return a tolerance that, in own copies, tells apart answers that lie in a narrow range."""
+    return CLOSE if n.own else TOLERANCE
 
 
 def rounded(value: Any, figures: int) -> np.ndarray:

@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Iterable
 
 _POWER = "In Python a power is written `**`, not `^`."
-_PERCENT = "Python has no percent sign. Write 80% as `0.8`."
+_PERCENT = "Python has no percent sign. Write 15% as `0.15`."
 _TIMES = "Is a `*` missing? Python needs one for every multiplication, as in `2 * x`."
 _COMMAS = "Write numbers with no commas in them, as in `20000` or `0.5`."
 # What Python's message means.

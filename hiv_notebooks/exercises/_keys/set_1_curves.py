@@ -261,7 +261,7 @@ def _beyond_the_interval(n: Numbers) -> Parts:
     if (later > plateau).sum() > len(above):
         years[itself] = (later > plateau).sum()
     parts: Parts = {"years_above": Number(len(above), years, within=0)}
-    if n.with_excess:
+    if n.own:  # A count of years has too few values to tell copies apart, so ask for more.
         excess = {
             "That adds up the whole counts. Take the limit off each.": above.sum(),
             itself: (later[later > plateau] - plateau).sum(),
@@ -276,7 +276,7 @@ def _beyond_the_interval(n: Numbers) -> Parts:
 def _beyond_phrases(n: Numbers) -> list[str]:
     question, stub, solution = "exceed its upper limit?", "  # a whole number", "print(years_above)"
     hint = "is stored as `upper_limit`."
-    if n.with_excess:
+    if n.own:
         hint += " For the total, keep the counts above it with a mask, and take it off each."
         question += " By how many diagnoses, added up over the years that did?"
         stub += "\nexcess = ...  # diagnoses above the limit, in all"
@@ -293,8 +293,6 @@ _BEYOND = Problem(
     {
         "first": Drawn(2001, range(2001, 2015)),
         "last": Drawn(2022, range(2006, 2023)),
-        # A count of years has too few values to tell copies apart, so own copies ask for more.
-        "with_excess": Drawn(False, [True]),
     },
     _beyond_phrases,
     lambda n: n.last - n.first >= 5,

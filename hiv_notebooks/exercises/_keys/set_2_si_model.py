@@ -17,6 +17,7 @@ from hiv_notebooks.exercises._parts import (
     Numbers,
     Parts,
     Problem,
+    close_if_own,
     steps,
 )
 
@@ -232,7 +233,7 @@ def _turkey_rate(n: Numbers) -> Parts:
         "That subtracts μ. Rearrange r = k - μ.": r - 1 / years,
         "That adds a length of life. The death rate is 1 over it.": r + years,
     }
-    return {"turkey_k": Number(r + 1 / years, mistakes, tolerance=CLOSE)}
+    return {"turkey_k": Number(r + 1 / years, mistakes, tolerance=close_if_own(n))}
 
 
 _TURKEY = Problem(

@@ -20,13 +20,13 @@ from hiv_notebooks.exercises._keys.cohort import (
 )
 from hiv_notebooks.exercises._keys.common import PERCENT, UNMENDED
 from hiv_notebooks.exercises._parts import (
-    CLOSE,
     Drawn,
     Function,
     Number,
     Numbers,
     Parts,
     Problem,
+    close_if_own,
     steps,
 )
 
@@ -120,19 +120,18 @@ def _by_hand(n: Numbers) -> Parts:
         _DIED: 1 - share,
         PERCENT: 100 * share,
     }
-    return {f"alive_at_{n.month}": Number(share, mistakes, tolerance=CLOSE)}
+    return {f"alive_at_{n.month}": Number(share, mistakes, tolerance=close_if_own(n))}
 
 
 def _table_phrases(n: Numbers) -> list[str]:
-    months = " | ".join(str(month) for month, _ in n.people)
-    outcomes = " | ".join("died" if died else "censored" for _, died in n.people)
-    fractions = []
+    rows, fractions = [], []
     for gone, (month, died) in enumerate(n.people):
+        rows.append(f"| {month} | {'died' if died else 'censored'} |")
         if died and month < n.month:
             at_risk = len(n.people) - gone
             fractions.append(f"({at_risk - 1} / {at_risk})")
     return [
-        f"| Months | {months} |\n|{'---|' * (len(n.people) + 1)}\n| Outcome | {outcomes} |",
+        "\n".join(rows),
         f"Here are {len(n.people)} invented",
         f" {n.month} months",
         f"alive_at_{n.month}",
@@ -212,7 +211,7 @@ def _older_mean(n: Numbers) -> Parts:
         "That takes the scale as 1/λ, which is right only if γ is 1.": scaled(1 / kept[0], kept[1]),
         _IN_YEARS: mean / 12,
     }
-    return {"older_mean": Number(mean, mistakes, tolerance=CLOSE)}
+    return {"older_mean": Number(mean, mistakes, tolerance=close_if_own(n))}
 
 
 _MEAN = Problem(
@@ -242,7 +241,7 @@ def _medians_by_age(n: Numbers) -> Parts:
             _IN_YEARS: right / 12,
             "That is the median of both groups together.": _median(*people(n)),
         }
-        return Number(right, mistakes | others, tolerance=CLOSE)
+        return Number(right, mistakes | others, tolerance=close_if_own(n))
 
     older = people(n, n.age)
     others = {

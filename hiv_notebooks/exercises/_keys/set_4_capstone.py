@@ -18,13 +18,13 @@ from hiv_notebooks.exercises._keys.cohort import (
 )
 from hiv_notebooks.exercises._keys.common import EVERYONE, PERCENT, series
 from hiv_notebooks.exercises._parts import (
-    CLOSE,
     Drawn,
     Function,
     Number,
     Numbers,
     Parts,
     Problem,
+    close_if_own,
     steps,
 )
 
@@ -147,7 +147,7 @@ def _backtest(n: Numbers) -> Parts:
             ),
             "The forecast has seen the count that it is meant to forecast.": 0,
         }
-        return Number(scored.abs().mean(), mistakes | others, tolerance=CLOSE)
+        return Number(scored.abs().mean(), mistakes | others, tolerance=close_if_own(n))
 
     # The two rules' misses are the first and second differences of the series.
     same, trend = counts.diff(), counts.diff().diff()
@@ -190,7 +190,7 @@ def _compare_by_aic(n: Numbers) -> Parts:
         "Subtract the other way round: exponential minus Weibull.": -gap,
         "That leaves out the charge for each parameter.": gap + 2,
     }
-    return {"aic_gap": Number(gap, mistakes, tolerance=CLOSE)}
+    return {"aic_gap": Number(gap, mistakes, tolerance=close_if_own(n))}
 
 
 def _aic_phrases(n: Numbers) -> list[str]:

@@ -153,7 +153,7 @@ def test_a_tie_may_be_rounded_either_way():
 
 def test_rounding_is_blamed_only_for_the_right_answer_cut_to_one_figure():
     assert "Give three" in shown("3.2", {"another_year": 0.5})
-    for near_miss in 0.53, 0.54, 0.5512, 0.9:
+    for near_miss in 0.53, 0.54, 0.5561, 0.9:
         text = shown("3.3", {"alive_at_10": near_miss})
         assert text.startswith("✗ Wrong") and "figure" not in text
 

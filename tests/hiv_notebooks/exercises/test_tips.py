@@ -47,8 +47,8 @@ def cell(shell):
         ("np.ln(2)", "`np.log`"),
         ("e**2", "`np.exp`"),
         ("sqrt(2)", "`np.sqrt`"),
-        ("80%", "0.8"),
-        ("80% * 3  # a share", "0.8"),
+        ("80%", "percent sign"),
+        ("80% * 3  # a share", "percent sign"),
         ("2(3 + 4)", "`*` missing"),
         ("(1 + 2)(3 + 4)", "`*` missing"),
         ("2x", "`*` missing"),
@@ -108,7 +108,7 @@ def test_an_error_after_the_answer_or_in_another_cell_costs_nothing(cell):
 
 def test_a_slip_that_python_accepts_gets_a_tip_but_a_comment_does_not(cell):
     assert "`**`" in cell("x = 11^2")
-    assert "0.8" in cell("x = 80% - 3")
+    assert "percent sign" in cell("x = 80% - 3")
     assert cell('x = "11^2"  # e^x, 80% - 3') == ""
 
 
