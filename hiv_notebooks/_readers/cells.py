@@ -27,6 +27,7 @@ _HIDDEN = re.compile(r"(?i)[<>≤≥]=? ?\d[\d ,.]*%?|\d+ ?[–-] ?\d+|\*+|[xcs]
 _SCALED = re.compile(r"(?<=\d) ?(%| m| million)$")
 _CODES = (99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)  # usual for "not known"
 _DASHES = ("-", "--", "–", "—")
+Figures = dict[str, str]  # each distinct cell, and what is left of it without its marks
 
 
 class Column(NamedTuple):
@@ -53,10 +54,7 @@ class Column(NamedTuple):
     def refuse(self, cell: str, why: str) -> InputError:
         """Make the error for a cell that cannot be read."""
         if cell.startswith("="):
-            why = (
-                "a formula with no saved result. Open the file in a spreadsheet program, let it "
-                "calculate, and save it again."
-            )
+            why = "a formula with no saved result. Open the file, let it calculate, and save it."
         return InputError(f"{self.holds(cell)}, {why}")
 
     def spread(self, values: Mapping[str, float]) -> Floats:
@@ -66,7 +64,7 @@ class Column(NamedTuple):
 
 def is_blank(cell: str) -> bool:
     """Tell whether a cell is empty or says that its value is missing."""
-    return cell.lower() in words.MISSING
+    return bool(words.MISSING.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -83,8 +81,8 @@ def is_figure(cell: str) -> bool:
     return is_number(cell) or cell in _DASHES or bool(re.fullmatch(signs, cell))
 
 
-def _decimal_mark(column: Column, cells: dict[str, str], whole: bool, reading: Reading) -> str:
-    """Work out which of point and comma is the decimal mark. `cells` maps each to its figures."""
+def _decimal_mark(column: Column, cells: Figures, whole: bool, reading: Reading) -> str:
+    """Work out which of point and comma is the decimal mark."""
     proof: dict[str, str] = {}
     unsure = ""
     for cell, figures in cells.items():
@@ -95,15 +93,14 @@ def _decimal_mark(column: Column, cells: dict[str, str], whole: bool, reading: R
             elif fits:
                 unsure = unsure or cell
     if len(proof) == 2:
-        raise InputError(
-            f"{column.holds(proof['.'])}, but {column.holds(proof[',']).replace('Row', 'row', 1)}. "
-            "Points and commas cannot both be decimal marks: write the numbers in one way."
-        )
+        both = f"{column.holds(proof['.'])}, but {column.holds(proof[',']).replace('Row', 'row')}"
+        raise InputError(f"{both}. Points and commas cannot both be decimal marks: keep to one.")
     menu = {".": "a point: 1,234.5", ",": "a comma: 1.234,5"}
     likely = next(iter(proof), None)
+    if not unsure and reading.given("decimal"):
+        return reading.decide("decimal", "The decimal mark is", menu, None)
     if not unsure:
-        asked = reading.given("decimal")
-        return reading.decide("decimal", "The decimal mark is", menu) if asked else likely or "."
+        return likely or "."
     # Only cells such as 1.234 are left. Weigh what usually goes with a thousands separator.
     mark, other = ".," if "." in unsure else ",."
     digits = {len(figures) for figures in cells.values() if figures.isdecimal()}
@@ -127,9 +124,7 @@ def _value(figures: str, point: str) -> float:
     return float(figures.translate(_UNGROUPED[point]))
 
 
-def _numbers(
-    column: Column, cells: dict[str, str], whole: bool, reading: Reading
-) -> dict[str, float]:
+def _numbers(column: Column, cells: Figures, whole: bool, reading: Reading) -> dict[str, float]:
     point = _decimal_mark(column, cells, whole, reading)
     values = {}
     for cell, figures in cells.items():
@@ -183,21 +178,18 @@ def counts(column: Column, reading: Reading) -> tuple[Floats, Floats]:
         if reading.decide("dash", "A dash means", menu, None, problem) == "zero":
             values |= dict.fromkeys(_DASHES, 0.0)
             reading.note("Read each dash as 0.")
-    suppressed = np.array([cell in hidden for cell in column.cells], dtype=float)
+    suppressed, lack = column.spread({c: c in hidden for c in bare}), "has no figures"
     if hidden:
-        menu = {"missing": "missing years"}
         limits = {c: re.fullmatch(r"[<≤]=? ?(\d+|0\.\d+)%?", text) for c, text in hidden.items()}
         halves = {cell: float(limit[1]) / 2 for cell, limit in limits.items() if limit}
-        if len(halves) == len(hidden):
-            menu["half"] = "half the limit"
-        printed = sum(cell in bare for cell in column.cells)
-        tally = f"{suppressed.sum():.0f} of {printed} counts are suppressed ({listed(hidden, 4)})"
-        problem = (
-            f"{column.holds(next(iter(hidden)))}, a suppressed count. {tally}. Type in the true "
-            "counts if you can. Leaving out only the small counts pushes a fit upwards."
-        )
+        menu = {"missing": "missing"} | ({"half": "half the limit"} if all(limits.values()) else {})
+        tally = f"{np.sum(suppressed == 1)} of {np.sum(suppressed >= 0)} counts are suppressed"
+        advice, lack = "Leaving out only the small counts pushes a fit upwards.", f"{lack}: {tally}"
+        problem = f"{column.holds(next(iter(hidden)))}, a suppressed count. {tally}. {advice}"
         rule = reading.decide("suppressed", "Treat suppressed counts as", menu, None, problem)
         if rule == "half":
             values |= {cell: half if half < 0.5 else half // 1 for cell, half in halves.items()}
-        reading.note(f"{tally}. They were treated as {menu[rule]}.")
+        reading.note(f"{tally} ({listed(hidden, 4)}). They were treated as {menu[rule]}.")
+    if not values:
+        raise InputError(f"No year has a count, as {column.name} {lack}. Choose another series.")
     return column.spread(values), suppressed

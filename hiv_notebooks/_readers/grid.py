@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,29 +15,17 @@ from hiv_notebooks._readers import workbook
 from hiv_notebooks._readers.limits import check_shape, check_size
 from hiv_notebooks._readers.reading import Reading, quoted
 
-_CODE_PAGES = {
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "cp1257": "Baltic",
-    "cp1258": "Vietnamese",
-    "cp874": "Thai",
-    "cp932": "Japanese",
-    "cp936": "Simplified Chinese",
-    "cp949": "Korean",
-    "cp950": "Traditional Chinese",
-    "mac_roman": "Old Mac",
-}
+_CODE_PAGES = {"cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic"}
+_CODE_PAGES |= {"cp1253": "Greek", "cp1254": "Turkish", "cp1255": "Hebrew", "cp1256": "Arabic"}
+_CODE_PAGES |= {"cp1257": "Baltic", "cp1258": "Vietnamese", "cp874": "Thai", "cp932": "Japanese"}
+_CODE_PAGES |= {"cp936": "Chinese", "cp950": "Big5", "cp949": "Korean", "mac_roman": "Old Mac"}
 # In order of trust: commas and spaces also occur inside numbers.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SEPARATORS |= {"none": "nothing (one column)", " ": "spaces"}
 _FIGURES = re.compile(r"\s*['’<-]?\d[\d.,/: \xa0\u202f-]*\*?\s*")
 # Full-width forms become plain ones. Superscripts must not, or 19² would become 192.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
+_NOT_TEXT = re.compile(r"(?i)^\W*(PDF-|<(!doctype|\?xml|html|table))|[\0-\x08]")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\xad\x1a]")
 
 Row = tuple[str, ...]
@@ -91,41 +78,28 @@ def _bytes(source: str | Path) -> bytes:
         check_size(path.stat().st_size)
         return path.read_bytes()
     except (OSError, RuntimeError) as error:
-        raise InputError(
-            f"The file cannot be opened ({error}). Check the path, and close the file in any "
-            "other program."
-        ) from None
+        raise InputError(f"The file cannot be opened ({error}). Is it open elsewhere?") from None
 
 
 def _decode(data: bytes, reading: Reading) -> str:
-    head = data[:4000]
+    head, encoding = data[:4000], "utf-8"
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
+    if _NOT_TEXT.search(head.decode(encoding, errors="ignore")):
+        raise InputError("This file is neither text nor a workbook. Save its table as CSV or xlsx.")
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding)
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong choice can spoil only the words.
         likely = "cp1251" if re.search(rb"[\xc0-\xff]{4}", head) else "cp1252"
         encoding = reading.decide("encoding", "Alphabet", _CODE_PAGES, likely)
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-        reading.note(
-            f"The file is not Unicode, so it was read as {_CODE_PAGES[encoding]} ({encoding}). "
-            "If the words look wrong, choose another alphabet (encoding=...)."
-        )
-    if re.match(r"(?i)\s*(%PDF|<(!doctype|\?xml|html|table))", text) or re.search("[\0-\10]", text):
-        reading.choices.clear()
-        reading.notes.clear()
-        raise InputError(
-            "This file is neither text nor a workbook. Open it, copy the table into a spreadsheet "
-            "and save that as CSV or .xlsx."
-        )
-    return text
+        cure = "If the words look wrong, choose another alphabet (encoding=...)."
+        reading.note(f"The file is not Unicode, so it was read as {_CODE_PAGES[encoding]}. {cure}")
+        return data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
 
 
 def _keep_labels_whole(line: str) -> str:
@@ -160,29 +134,22 @@ def _separator(lines: list[str]) -> str:
     if all("\t" in line.strip() for line in lines):
         return "\t"
     body = [line.strip() for line in lines[1:]]
-    if (
-        "," not in lines[0]
-        and all(re.fullmatch(r"\d{1,3}(,\d+)?", line) for line in body)
-        and not all(line.endswith((",0", ",1")) for line in body)
-    ):
+    decimals = all(re.fullmatch(r"\d{1,3}(,\d+)?", line) for line in body)
+    if decimals and "," not in lines[0] and not all(line.endswith((",0", ",1")) for line in body):
         return "none"  # one heading above numbers with decimal commas
     scores = {mark: _figures(lines, mark) for mark in _SEPARATORS}
-    if scores[" "] >= scores[","] and not re.search(r",(?!\d{3}\b)", "".join(lines)):
+    if scores[" "] >= scores[","] and not re.search(r",(?!\d{3}\b)", " ".join(lines)):
         del scores[","]  # the commas only mark thousands
     if best := max(scores.values()):
         return next(mark for mark, score in scores.items() if 2 * score > best)
     return max(",\t;|", key=lambda mark: (sum(mark in line for line in lines), mark != ","))
 
 
-def _lines(text: str) -> Iterator[str]:
-    return io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), encoding="utf-8")
-
-
 def _read_text(text: str, reading: Reading) -> Grid:
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_shape(text.rstrip().count("\n") + 1, 1)
-    sample = [line[:5000] for line in islice(filter(str.strip, _lines(text)), 300)]
-    likely = _separator(sample)
+    lines = filter(str.strip, (line[0][:5000] for line in re.finditer(".+", text)))
+    likely = _separator(list(islice(lines, 300)))
     return _split(text, reading.decide("separator", "Cells are split by", _SEPARATORS, likely))
 
 
@@ -191,18 +158,14 @@ def _split(text: str, separator: str) -> Grid:
     def rows() -> Iterator[list[str]]:
         number = 1
         try:
-            for row in _records(_lines(text), separator):
-                if "\n" in "".join(row):
-                    inner = [line[:5000] for cell in row for line in cell.split("\n")[1:50]]
-                    if _figures(inner, separator):
-                        raise csv.Error
+            for row in _records((line[0] for line in re.finditer(r".*\n|.+", text)), separator):
+                inner = [part[:5000] for c in row if "\n" in c for part in c.split("\n")[1:50]]
+                if inner and _figures(inner, separator):
+                    raise csv.Error
                 yield row
                 number += 1
         except csv.Error:
-            raise InputError(
-                f"Row {number} has a cell that runs on and on, most likely because a "
-                'quotation mark (") is never closed. Remove the mark or close it.'
-            ) from None
+            raise InputError(f"Row {number} opens a quotation mark and never closes it.") from None
 
     return _grid(rows(), separator)
 

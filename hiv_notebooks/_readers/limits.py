@@ -15,7 +15,5 @@ def check_size(size: int, what: str = "The file") -> None:
 def check_shape(rows: int, columns: int) -> None:
     """Refuse too many rows (besides one of headings), columns or cells."""
     if rows > MAX_ROWS + 1 or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"The table reaches row {rows:,} and column {columns:,}. The limits are {MAX_ROWS:,} "
-            f"rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. {_CURE}"
-        )
+        limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells"
+        raise InputError(f"The table is {rows:,} by {columns:,}. The limits are {limits}. {_CURE}")

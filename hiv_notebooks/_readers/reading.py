@@ -1,39 +1,35 @@
-"""The record of one reading of a file: the reader's answers, the choices made, and the notes."""
+"""The record of one reading of a file: the user's answers, the choices made, and the notes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
 from helpers import InputError
 
-ALL, NONE = "(all)", "(none)"
+ALL, NONE, BLANK = "(all)", "(none)", "(blank)"
+Menu = Iterable[Any]  # the possible answers, or a dict of each and how to put it in words
 
 
 class Choice(NamedTuple):
-    """Something that the reader may decide. Each one is a keyword in code and a menu in a form."""
+    """Something that the user may decide. Each one is a keyword in code and a menu in a form."""
 
     label: str
-    menu: dict[Any, str]  # each possible answer, and how to put it in words
-    chosen: Any  # None while the question is open
+    menu: dict[Any, str]
+    chosen: Any  # None while the question is open, and a tuple if several may be chosen
 
 
 class Question(InputError):
     """The file can be read in more than one way. `problem` leaves out the cure for programmers."""
 
-    problem = ""
-
-    @classmethod
-    def of(cls, problem: str, cure: str) -> "Question":
-        """Make a question from its two halves."""
-        question = cls(f"{problem} {cure}")
-        question.problem = problem
-        return question
+    def __init__(self, problem: str, cure: str = "") -> None:
+        super().__init__(f"{problem} {cure}".strip())
+        self.problem = problem
 
 
-def only(*shortlists: list[str]) -> str | None:
+def only(*shortlists: Sequence[str]) -> str | None:
     """Return the sole name on the first list that has any."""
-    names = next(filter(None, shortlists), [])
+    names = next(filter(None, shortlists), ())
     return names[0] if len(names) == 1 else None
 
 
@@ -46,6 +42,12 @@ def listed(items: Iterable[object], most: int = 8) -> str:
 def quoted(names: Iterable[object], most: int = 8) -> str:
     """Join the first few names, each in quotation marks."""
     return listed(map(repr, names), most)
+
+
+def match(answer: object, menu: Iterable[Any]) -> Any:
+    """Return the item that an answer stands for, whatever its letter case, or None."""
+    alike = [item for item in menu if str(item).casefold() == str(answer).strip().casefold()]
+    return answer if answer in alike else next(iter(alike), None)
 
 
 @dataclass
@@ -62,40 +64,40 @@ class Reading:
         return self.answers.get(option) is not None
 
     def note(self, text: str) -> None:
-        """Tell the reader something, once."""
+        """Tell the user something, once."""
         if text not in self.notes:
             self.notes.append(text)
 
     def decide(
-        self, option: str, label: str, menu: Iterable[Any], default: Any = None, problem: str = ""
+        self, option: str, label: str, menu: Menu, default: Any, problem: str = "", best: Menu = ()
     ) -> Any:
-        """Return the reader's answer, or else the default. With neither, stop and ask.
-
-        An option named ``where:country`` stands for the keyword ``where={"country": ...}``.
-        """
+        """Return the user's answer, or else the default. With neither, stop and ask."""
         words = dict(menu) if isinstance(menu, Mapping) else {item: str(item) for item in menu}
-        answer = self.answers.get(option)
-        if answer is not None:
-            wanted = str(answer).strip().casefold()
-            alike = (item for item in words if str(item).casefold() == wanted)
-            default = answer if isinstance(answer, str) and answer in words else next(alike, None)
-            problem = f"{answer!r} is not one of the choices for '{label}'."
+        if self.given(option):
+            default = match(self.answers[option], words)
+            problem = f"{self.answers[option]!r} is not one of the choices for '{label}'. {problem}"
         self.choices[option] = Choice(label, words, default)
         if default is not None:
             return default
-        keyword, _, column = option.partition(":")
+        keyword, _, column = option.partition(":")  # where:country is where={"country": ...}
         call = f"{keyword}={{{column!r}: ...}}" if column else f"{keyword}=..."
-        raise Question.of(problem, f"Pass {call} with one of: {listed(map(repr, words), 12)}.")
+        raise Question(problem.strip(), f"Pass {call} with one of: {quoted(best or words, 12)}.")
 
-    def column(
-        self, option: str, what: str, menu: list[str], likely: str | None, fitting: list[str]
-    ) -> str:
-        """Decide which column holds something. `fitting` lists those that look as if they might."""
+    def column(self, option: str, what: str, likely: str | None, *menus: list[str]) -> str:
+        """Decide which column holds something. A question names only the first menu's columns."""
+        fitting, menu = menus[0], [name for names in menus for name in names]
         if not menu:
-            raise InputError(
-                f"There is no column left for the {what}. Give each column its own cell in every "
-                "row, split by commas, semicolons or tabs."
-            )
-        clue = f"It could be {listed(map(repr, fitting))}." if fitting else "None clearly does."
+            raise InputError(f"There is no column left for the {what}. Give it one of its own.")
+        clue = f"It could be {quoted(fitting)}." if fitting else "None clearly does."
         problem = f"Which column holds the {what}? {clue}"
-        return self.decide(option, what.capitalize(), menu, likely, problem)
+        return self.decide(option, what.capitalize(), menu, likely, problem, fitting)
+
+    def several(self, option: str, label: str, menu: list[str], default: list[str]) -> list[str]:
+        """Return the items that the user has picked, or else the default ones."""
+        answer = self.answers[option] if self.given(option) else default
+        wanted = [answer] if isinstance(answer, str) else list(answer)
+        chosen = list(dict.fromkeys(match(item, menu) for item in wanted))
+        self.choices[option] = Choice(label, {n: n for n in menu}, tuple(filter(None, chosen)))
+        if None in chosen:
+            raise Question(f"Choose one or more {option} from {quoted(menu)}, not {wanted}.")
+        return chosen

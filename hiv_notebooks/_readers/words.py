@@ -2,97 +2,112 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
+@lru_cache(50_000)
 def fold(text: str) -> str:
     """Reduce text to plain lower-case words: ``'Año_Diagnóstico'`` to ``'ano diagnostico'``."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|date\b)", " ", text)
-    letters = unicodedata.normalize("NFD", text.casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b|date\b)|(?<=[a-z]{4})(?=\d\b)", " ", text)
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
     return " ".join(re.findall(r"[^\W_]+|[%#]", bare))
 
 
-def _set(words: str) -> frozenset[str]:
-    return frozenset(fold(words).split())
+def of(text: str) -> set[str]:
+    """Return the words of a text."""
+    return set(fold(text).split())
 
 
-def says(text: str, words: frozenset[str]) -> bool:
+def says(text: str, words: set[str]) -> bool:
     """Tell whether the text holds any of the words."""
     return not words.isdisjoint(fold(text).split())
 
 
-# Headings of yearly counts
-YEAR = _set("year years yr año anio année an jahr anno jaar rok år yıl tahun taon год рік 年 年份")
-CASES = _set("""cases case diagnoses diagnosed infections notifications casos cas fälle faelle
-    fallzahl casi gevallen kasus kaso diagnósticos diagnostics neudiagnosen neuinfektionen przypadki
-    случаи случаев випадки 病例 病例数""")
-COUNT = _set("count counts number n value nombre número anzahl jumlah число")
-FILLER = _set("new hiv reported annual yearly of no nouveaux nuevos novos neue de vih новые")
-NOT_CASES = _set("""deaths death died mortality population pop rate rates percent percentage % per
-    ratio prevalence tests tested lower upper décès muertes defunciones óbitos todesfälle tote
-    población população bevölkerung einwohner tasa taux taxa смерти умерло население""")
+def is_total(cell: str) -> bool:
+    """Tell whether a label stands for a total or an average."""
+    return bool(_TOTAL.fullmatch(fold(cell.partition("(")[0])))
+
+
+# Headings of counts
+YEAR = of("year years yr año anio année an jahr anno jaar rok år yıl tahun taon год рік 年 年份")
+PARTS = {4: of("q t qtr quarter trimestre quartal"), 12: of("m month mes mois monat")}
+PARTS[52] = of("w wk ew se kw week epiweek semana semaine woche")  # by how many make a year
+PERIOD = YEAR | of("period time date fecha datum")
+CASES = of("""cases case diagnoses diagnosed infections infected incidence notifications casos cas
+    fälle faelle fallzahl casi gevallen kasus kaso diagnósticos diagnostics neudiagnosen
+    neuinfektionen przypadki случаи случаев випадки 病例 病例数""")
+COUNT = of("count counts number n value val nombre número anzahl jumlah число frequência freq")
+FILLER = of("new hiv reported annual yearly of no nouveaux nuevos novos neue de vih новые")
+DEATHS = of("deaths death died mortality décès muertes defunciones óbitos todesfälle tote умерло")
+BOUND = of("lower upper low high lo hi lb ub lci uci footnote denominator")
+CUMULATIVE = of("cumulative cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
 # A column headed by these alone describes its rows, even if it holds numbers.
-LABEL = _set("""age sex gender group month quarter week district region route id code edad idade
-    alter sexo sexe geschlecht mes mois monat trimestre quartal""")
-PIVOT = _set("labels étiquettes etiquetas rótulos spaltenbeschriftungen")
-CUMULATIVE = _set("cumulative cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
-THOUSANDS = _set("thousands 000 000s 1000s millions milliers miles tausend")
-PLACE = _set("""country entity location region province state district area sex gender group route
-    indicator país pays land región sexo sexe geschlecht grupo groupe gruppe страна регион""")
-INDEX = _set("unnamed index id no nr # row obs patient subject")
-LEFTOVER = _set("other others unknown unspecified autres otros outros andere")
+LABEL = of("""age sex gender group month quarter week epiweek day district region route edad idade
+    alter sexo sexe geschlecht mes mois monat trimestre quartal semana semaine woche""")
+PLACE = of("""country entity location region province state county district area geo geography sex
+    gender route país pays land región sexo sexe geschlecht grupo groupe gruppe страна регион""")
+INDICATOR = of("indicator ind indicador indicateur series measure variable statistic")
+UNIT = of("unit units metric unidad unité einheit")
+CODE = of("id gid uuid code fips iso iso3 m49")
+REMARK = CODE | of("note notes footnote comment comments remark source flag parent modified last")
+INDEX = of("unnamed index id no nr # row rownames obs patient subject participant record pid patid")
+LEFTOVER = of("other others unknown unspecified autres otros outros andere")
 
 # Headings of survival times
 UNITS = {
-    "hours": _set("hours heures horas stunden"),
-    "days": _set("days day jours días tage giorni dagen дни дней"),
-    "weeks": _set("weeks week semaines semanas wochen"),
-    "months": _set("months month mois meses monate mesi maanden месяцы месяцев"),
-    "years": _set("years yrs années ans años jahre anni jaren лет"),
+    "hours": of("hours heures horas stunden"),
+    "days": of("days day jours días tage giorni dagen дни дней"),
+    "weeks": of("weeks week semaines semanas wochen"),
+    "months": of("months month mois meses monate mesi maanden месяцы месяцев"),
+    "years": of("years yrs années ans años jahre anni jaren лет"),
 }
-TIME = _set("""time times t duration survival futime survtime stime followup follow durée temps
+TIME = of("""time times t duration survival futime survtime stime followup follow durée temps
     survie suivi tiempo tempo duración duração supervivencia seguimiento zeit dauer überlebenszeit
     durata tijd czas waktu время 时间""").union(*UNITS.values())
-NOT_TIME = _set("age edad idade alter возраст birth born dob naissance nacimiento geburt")
-START = _set("""start entry begin diagnosis diagnosed diag dx enrolled enrolment enrollment onset
+BIRTH = of("age edad idade alter возраст birth born dob naissance nacimiento nascimento geburt")
+ENTRY = of("start entry tstart")
+START = ENTRY | of("""begin diagnosis diagnosed diag dx enrolled enrolment enrollment onset
     from début inicio ingreso beginn diagnostic diagnóstico diagnose начало""")
-END = _set("end exit stop last death died to fin fim ende décès muerte конец")
-EVENT = _set("""e event events status fustat outcome die died dead death deceased delta observed
+END = of("end exit stop last death died to fin fim ende décès muerte конец")
+EVENT = of("""e event events status fustat outcome die died dead death deceased delta observed
     événement statut état décès décédé evento estado muerte fallecido óbito morte ereignis tod
     verstorben gestorben stato zgon событие статус исход смерть 事件 状态""")
-OPPOSITE = _set("""censored alive survived living censuré censurado censurato zensiert vivant vivo
+OPPOSITE = of("""censored alive survived living censuré censurado censurato zensiert vivant vivo
     lebend цензурировано""")
 # Data sets use these for 1 = censored and for 1 = died about equally often.
-EITHER_WAY = _set("cens censor censoring censure censura zensur uncensored")
-NEGATION = _set("not non free without sans sin sem ohne survival")
+EITHER_WAY = of("cens censor censoring censure censura zensur uncensored")
+NEGATION = of("not non free without sans sin sem ohne survival")
 
 # Cells
-YES = _set("1 true yes y t oui sí sim ja да vrai wahr verdadero verdadeiro")
-NO = _set("0 false no n f non não nein nee нет faux falsch falso")
-DIED = _set("""died dead death deceased event d décédé décédée décès mort muerto muerta fallecido
+YES = of("1 true yes y t oui sí sim ja да vrai wahr verdadero verdadeiro")
+NO = of("0 false no n f non não nein nee нет faux falsch falso")
+DIED = of("""died dead death deceased event d décédé décédée décès mort muerto muerta fallecido
     fallecida morto óbito tot verstorben gestorben умер умерла""")
-ALIVE = _set("""alive living survived censored a vivant vivante vivo viva lebend lebt censuré
+ALIVE = of("""alive living survived censored a vivant vivante vivo viva lebend lebt censuré
     censurado zensiert жив жива""") | {"lost", "lost to follow up", "ltfu"}
-MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "missing", "unknown", "no data"]
-    + ["nd", "n.d.", ".", "..", "...", "…", ":", "?", "#null!", "not known", "not available"]
+MISSING = re.compile(
+    r"(?i)|#?n[/.]?[ad]\.?|<na>|na[nt]|#?null!?|missing|unknown|\.{1,3}|[…:?]"
+    r"|no data( available)?|(data )?(not |un)(known|available|applicable|reported)"
 )
-SPREAD = _set("min max minimum maximum sd std stdev se variance count n")
-_MONTH_NAMES = """january janv ene jän, february févr fev, march mars mär mrz, april avr abr,
-    may mai, june juin, july juil, august août ago, september set, october okt out, november,
-    december dic dez"""
+SPREAD = of("min max minimum maximum sd std stdev se variance count n")
+_MONTH_NAMES = """january janvier enero janeiro januar jän, february février febrero fevereiro
+    februar, march mars marzo março märz mrz, april avril abril, may mai mayo maio, june juin junio
+    junho juni, july juillet julio julho juli, august août agosto, september septembre septiembre
+    setembro, october octobre octubre outubro oktober, november novembre noviembre novembro,
+    december décembre diciembre dezembro dezember"""
 MONTHS = {
     spelling: number
-    for number, names in enumerate(map(str.split, map(fold, _MONTH_NAMES.split(","))), 1)
-    for spelling in (names[0][:3], names[0][:4], *names)
+    for number, names in enumerate(_MONTH_NAMES.split(","), 1)
+    for name in of(names)
+    for spelling in (name[:3], name[:4], name)
 }
-TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt|insgesamt|mean|average"
-    r"|median|moyenne|promedio|mittelwert|overall|all|both|national|world|global|всего|итого|合计)"
-    r"( (all|years|ages|sexes|cases|general|to|\d+))*"
+_TOTAL = re.compile(
+    r"((grand|sub|cumulative) ?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt|insgesamt|mean"
+    r"|average|median|moyenne|promedio|mittelwert|overall|both|national|world|global|citywide|todos"
+    r"|statewide|ambos|tous|eu eea|всего|итого|合计)( (all|years|ages|sexes|cases|general|to|\d+))*"
+    r"|all( (?!other)\w+){0,3}"
 )
 NOTE = re.compile(
-    r"(?!#N/A|#\S+[!?]$)"  # a spreadsheet's error is no footnote
-    r"([*†‡§#©¹²³`]|(sources?|notes?|fuente|fonte|quelle|nota|источник)\b|[^\d:]{2,}:)",
-    re.IGNORECASE,
+    r"(?i)(?!#N/A|#\S+[!?]$)"  # a spreadsheet's error is no footnote
+    r"([*†‡§#©¹²³`]|(sources?|notes?|fuente|fonte|quelle|nota|источник)\b|[^\d:]{2,}:)"
 )

@@ -14,10 +14,11 @@ from helpers import InputError
 from hiv_notebooks._readers.limits import check_shape, check_size
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DAMAGED = (
-    "This workbook is damaged or has a password, or it is a zip folder. Open it (or the table "
-    "inside it) in your spreadsheet program, and save it as .xlsx or CSV with no password."
-)
+_DAMAGED = "The workbook is damaged or has a password, or is a zip. Open it and save it as .xlsx."
+# Cells whose bare value would mislead, in the XML of a sheet.
+_RAISED = rb'("superscript" ?/>(?:<[^<>]*/>){0,12}</rPr><t[^<>]*>)([^<]+)'
+_FORMULA = rb'(<c r="\w+")(?: s="\d+"| t="n")*><f[^<>]*(?:/>|>([^<]*)</f>)(?:<v ?/>|<v>%b</v>)?</c>'
+_STYLED = rb' s="(?:%b)"(?: t="n")?>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([\d.Ee+-]+)<'
 
 
 class Exact(str):
@@ -35,12 +36,8 @@ class Book:
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError):
             raise InputError(_DAMAGED) from None
-        tabs = self._book.sheets_metadata
-        self.names = [
-            t.name for t in sorted(tabs, key=lambda t: t.visible != SheetVisibleEnum.Visible)
-        ]
-        if not self.names:
-            raise InputError(_DAMAGED)
+        hidden = {t.name: t.visible != SheetVisibleEnum.Visible for t in self._book.sheets_metadata}
+        self.names = sorted(hidden, key=hidden.__getitem__) or [""]
 
     def rows(self, name: str) -> Sequence[Sequence[object]]:
         """Return a sheet's values, from its cell A1."""
@@ -55,33 +52,32 @@ class Book:
         parts = {name: archive.read(name) for name in archive.namelist()}
         # Some programs store 0 for every formula, and leave the sums to whoever opens the file.
         stale = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
-        unsaved = rb"(?:<v ?/>|<v>0?</v>)?" if stale else rb"(?:<v ?/>|<v></v>)?"
-        percent = b"|".join(_percentage_styles(parts.get("xl/styles.xml", b"")))
+        percent = _percentage_styles(parts.get("xl/styles.xml", b""))
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as copy:
             for name, xml in parts.items():
                 self.hides_rows |= bool(re.search(rb'<row [^<>]*hidden="(1|true)"', xml))
                 _check_corner(xml)
-                # 19 with a raised footnote 1 becomes 19[1], and not 191.
-                raised = rb'("superscript" ?/>(?:<[^<>]*/>){0,12}</rPr><t[^<>]*>)([^<]+)'
-                xml = re.sub(raised, rb"\1[\2]", xml).replace(b' t="e"', b' t="str"')
+                xml = re.sub(_RAISED, rb"\1[\2]", xml)  # 19 with a footnote 1 is not 191
+                xml = xml.replace(b' t="e"', b' t="str"')  # an error is not a blank
                 xml = re.sub(rb'"percentage" office:value="[^"]*"', b'"string"', xml)
                 if b"</f>" in xml:
-                    formula = rb'(<c r="\w+")(?: s="\d+"| t="n")*><f[^<>]*(?:/>|>([^<]*)</f>)'
-                    xml = re.sub(formula + unsaved + b"</c>", rb'\1 t="str"><v>=\2</v></c>', xml)
+                    unsaved = _FORMULA % (b"0?" if stale else b"")
+                    xml = re.sub(unsaved, rb'\1 t="str"><v>=\2</v></c>', xml)
                 if percent:
-                    cell = rb' s="(?:%b)"(?: t="n")?>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([\d.Ee+-]+)<'
-                    xml = re.sub(
-                        cell % percent, lambda m: b' t="str"><v>%g%%<' % (100 * float(m[1])), xml
-                    )
+                    xml = re.sub(_STYLED % percent, _as_percentage, xml)
                 copy.writestr(name, xml)
         return packed.getvalue()
 
 
-def _percentage_styles(styles: bytes) -> list[bytes]:
+def _percentage_styles(styles: bytes) -> bytes:
     formats = {b"9", b"10", *re.findall(rb'numFmtId="(\d+)" formatCode="[^"]*%"', styles)}
     used = re.findall(rb'<xf [^<>]*numFmtId="(\d+)"', styles.partition(b"<cellXfs")[2])
-    return [b"%d" % i for i, number in enumerate(used) if number in formats]
+    return b"|".join(b"%d" % i for i, number in enumerate(used) if number in formats)
+
+
+def _as_percentage(cell: re.Match[bytes]) -> bytes:
+    return b' t="str"><v>%g%%<' % (100 * float(cell[1]))
 
 
 def _check_corner(xml: bytes) -> None:

@@ -1,10 +1,8 @@
 """The form behind `own_data`: take a file, show how it was read, ask, report and save."""
 
 import io
-import os
 import re
 from collections.abc import Callable
-from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +11,10 @@ import ipywidgets as widgets
 import pandas as pd
 
 from helpers import InputError
-from hiv_notebooks import _display, _output, _page, plots
-from hiv_notebooks._readers.reading import Choice, Reading
-from hiv_notebooks.own_data._reports import Report
+from hiv_notebooks import _display, _output, _page
+from hiv_notebooks._readers.reading import Reading
+from hiv_notebooks.own_data._menus import Menus
+from hiv_notebooks.own_data._report import Report
 
 _WRAP = {"flex_flow": "row wrap"}
 
@@ -29,45 +28,23 @@ class Example(NamedTuple):
     settings: dict[str, Any]
 
 
-class _Menus:
-    """A control for each choice. Those that stay the same are kept, and so is the focus."""
+def _as_read(frame: pd.DataFrame) -> str:
+    """Show the two ends of the table that a reader made."""
+    if frame.attrs.get("measure", "cases") != "cases":
+        frame = frame.rename(columns={"cases": "value"})
+    ends = frame if len(frame) <= 7 else frame.iloc[[0, 1, 2, -3, -2, -1]]
+    rows = [
+        [f"{cell:.10g}" if isinstance(cell, float) else cell for cell in row[:7]]
+        for row in ends.itertuples(index=False)
+    ]
+    if len(frame) > 7:
+        rows.insert(3, ["…"] * len(rows[0]))
+    return _page.table(f"As read: {len(frame):,} rows", frame.columns[:7], rows)
 
-    def __init__(self, changed: Callable[[str, Any], None]) -> None:
-        self.box = widgets.HBox(layout=_WRAP)
-        self.controls: dict[str, Any] = {}
-        self._made: dict[tuple[str, Any], Any] = {}
-        self._changed, self._quiet = changed, False
 
-    def show(self, choices: dict[str, Choice]) -> None:
-        self._quiet, self.controls, boxes = True, {}, []
-        for option, choice in choices.items():
-            key = option, tuple(choice.menu.items())
-            if key not in self._made:
-                self._made[key] = self._make(option, choice)
-            boxes.append(self._made[key])
-            control = self.controls[option] = boxes[-1].children[1]
-            control.value = choice.chosen
-            control.layout.border = (
-                f"2px solid {plots.RED}" if choice.chosen in (None, "") else None
-            )
-        self.box.children, self._quiet = boxes, False
-
-    def _make(self, option: str, choice: Choice) -> Any:
-        options = [(words, value) for value, words in choice.menu.items()]
-        if isinstance(choice.chosen, tuple):
-            control = widgets.SelectMultiple(options=options, rows=min(len(options), 5))
-        elif options:
-            control = widgets.Dropdown(options=options, value=None)
-        else:
-            control = widgets.Text(continuous_update=False)
-        control.layout.width, control.tooltip = "auto", choice.label
-        control.observe(partial(self._heard, option), "value")
-        label = widgets.HTML(_page.block(escape(choice.label)))
-        return widgets.VBox([label, control], layout={"width": "205px", "margin": "0 8px 4px 0"})
-
-    def _heard(self, option: str, change: Any) -> None:
-        if not self._quiet:
-            self._changed(option, change["new"])
+def _tables(report: Report) -> str:
+    tables = report.shown.items()
+    return "".join(_page.table(title, t.columns, t.itertuples(index=False)) for title, t in tables)
 
 
 class Form:
@@ -87,10 +64,10 @@ class Form:
         self.report: Report | None = None
         self.error: Exception | None = None
 
-        auto, wide = {"width": "auto"}, {"flex": "1 1 200px", "max_width": "420px"}
+        auto = {"width": "auto"}
         self.upload = widgets.FileUpload(description="Upload a file of up to 50 MB", layout=auto)
-        self.path = widgets.Text(placeholder="or type a path: my_data/cases.csv", layout=wide)
-        self.paste = widgets.Textarea(placeholder="or paste cells here", rows=2, layout=wide)
+        self.path = widgets.Text(placeholder="my_data/cases.csv")
+        self.paste = widgets.Textarea(rows=2)
         actions = {
             "Open the path": lambda: self.open(self.path.value),
             "Back to the example": self.open_example,
@@ -101,18 +78,22 @@ class Form:
         for words, action in actions.items():
             self.buttons[words].on_click(lambda _, action=action: action())
         self.upload.observe(self._uploaded, "value")
-        self.questions, self.options = _Menus(self._answer), _Menus(self._set)
+        self.questions, self.options = Menus(self._answer), Menus(self._set)
         self.heading, self.seen, self.results, self.saved = (widgets.HTML() for _ in range(4))
         by_path, back, by_paste, self._save = self.buttons.values()
         self._save.layout = {"width": "auto", "align_self": "flex-start"}
+        path = _page.labelled(self.path, "Or type a file's path")
+        paste = _page.labelled(self.paste, "Or paste cells")
         heading = widgets.HTML(_page.block("<h4>Results</h4>"))
         self._lower = widgets.VBox(
             [heading, self.options.box, self.results, self._save, self.saved]
         )
         self.box = widgets.VBox(
             [
-                widgets.HBox([self.upload, self.path, by_path], layout=_WRAP),
-                widgets.HBox([self.paste, by_paste, back], layout=_WRAP),
+                widgets.HBox([self.upload, back], layout=_WRAP),
+                widgets.HBox(
+                    [path, by_path, paste, by_paste], layout=_WRAP | {"align_items": "center"}
+                ),
                 self.heading,
                 self.questions.box,
                 self.seen,
@@ -126,23 +107,30 @@ class Form:
             self.open_example()
         else:
             self.open(path)
-        words = [self.title, *self.reading.notes, str(self.error or "")]
+        chosen = "; ".join(self._choices(made_only=True))
+        hint = f"Run this cell to use the form, shown here at: {chosen}."
+        html = self.heading.value + self.seen.value + _page.block(f"<p><em>{escape(hint)}</em></p>")
+        words = [self.title, *self.reading.notes, hint]
+        if not self.report:
+            still = {
+                "text/html": html + self.results.value,
+                "text/plain": "\n".join([*words, str(self.error)]),
+            }
+            _display.show_live(self.box, still)
+            return
+        report = self.report
+        above = {"text/html": html + _page.block(_page.bullets(report.sentences))}
+        above["text/plain"] = "\n".join(words + report.sentences)
+        below = {"text/html": _page.block(_tables(report))}
+        below["text/plain"] = "\n".join(t.to_string(index=False) for t in report.shown.values())
+        picture, caption = _display.picture(report.figure), _display.caption(report.caption)
+        _display.show_live(self.box, above, picture, caption, below)
+
+    def _choices(self, made_only: bool = False) -> list[str]:
+        """Put each choice in words."""
         choices = (self.reading.choices | self.settings.choices).values()
-        chosen = (f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in choices if c.chosen)
-        words.append("Run this cell to use the form, shown here at: " + "; ".join(chosen) + ".")
-        html = (
-            self.heading.value
-            + self.seen.value
-            + _page.block(f"<p><em>{escape(words[-1])}</em></p>")
-        )
-        still = {}
-        if self.report:
-            still = _display.bundle(self.report.figure, self.report.caption)
-            words += [*self.report.sentences, still["text/plain"]]
-            words += [table.to_string(index=False) for table in self.report.shown.values()]
-        still["text/html"] = html + self.results.value
-        still["text/plain"] = "\n".join(filter(None, words))
-        _display.show_live(self.box, still)
+        shown = (choice for choice in choices if choice.chosen or not made_only)
+        return [f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in shown]
 
     def open(self, source: str | Path, about: str = "") -> None:
         """Start afresh on another file. No answer carries over from the last one."""
@@ -175,7 +163,7 @@ class Form:
     def _answer(self, option: str, value: Any) -> None:
         # An answer about one column says nothing of another, so later answers are asked again.
         order = list(self.reading.choices)
-        if not option.startswith("group"):
+        if option not in ("group", "groups", "entry", "covariates"):
             for later in order[order.index(option) :]:
                 self.reading.answers.pop(later, None)
         self.reading.answers[option] = value
@@ -199,7 +187,7 @@ class Form:
                 self.report = self._analyse(self.frame, self.settings)
                 self.report.figure.canvas.draw()
         except Exception as error:  # A traceback from a widget goes to a log that no reader sees.
-            if not isinstance(error, InputError) and os.environ.get("HIV_NOTEBOOKS_BATCH"):
+            if not isinstance(error, InputError) and not _display.is_live():
                 raise
             self.report, self.error = None, error
         self._draw()
@@ -213,14 +201,7 @@ class Form:
             rows = [(n, *row[:7], *(["…"] if row[7:] else [])) for n, row in top.items()]
             seen += _page.table("The top of the file", ["Row"], rows)
         if frame is not None:
-            ends = frame if len(frame) <= 7 else frame.iloc[[0, 1, 2, -3, -2, -1]]
-            cells = [
-                [f"{cell:.10g}" if isinstance(cell, float) else cell for cell in row[:7]]
-                for row in ends.itertuples(index=False)
-            ]
-            if len(frame) > 7:
-                cells.insert(3, ["…"] * len(cells[0]))
-            seen += _page.table(f"As read: {len(frame):,} rows", frame.columns[:7], cells)
+            seen += _as_read(frame)
             # The notes name keywords for those who write code. Here the menus do that job.
             seen += _page.bullets(
                 re.sub(r" \(\w+=\S+\)", " above", note) for note in self.reading.notes
@@ -229,8 +210,7 @@ class Form:
         if report:
             results += _page.bullets(report.sentences)
             results += _display.bundle(report.figure, report.caption)["text/html"]
-            for title, table in report.shown.items():
-                results += _page.table(title, table.columns, table.itertuples(index=False))
+            results += _tables(report)
         self.seen.value, self.results.value, self.saved.value = (
             _page.block(seen),
             _page.block(results),
@@ -244,9 +224,7 @@ class Form:
         """Write the picture, the tables and the notes, never over an existing file."""
         if self.report is None or self.frame is None:
             return
-        choices = (self.reading.choices | self.settings.choices).values()
-        notes = [self.title, *self.reading.notes, *self.report.sentences]
-        notes += [f"{c.label}: {c.menu.get(c.chosen, c.chosen)}" for c in choices]
+        notes = [self.title, *self.reading.notes, *self.report.sentences, *self._choices()]
         tables = {"data": self.frame, **self.report.exact, "notes": pd.DataFrame({"note": notes})}
         picture = io.BytesIO()
         _display.pixels(self.report.figure).save(picture, "png")

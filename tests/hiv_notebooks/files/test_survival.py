@@ -5,6 +5,7 @@ import pytest
 
 from helpers import InputError
 from hiv_notebooks import files
+from tests.hiv_notebooks.files.test_downloads import LAYOUTS
 
 TIMES, EVENTS = [31, 14, 365, 59], [1, 0, 1, 0]
 STARTS = pd.to_datetime(["2001-01-01", "2001-03-20", "2002-05-06", "2003-01-02"])
@@ -131,6 +132,21 @@ QUESTIONS = {
         "holds the times",
         {"start": "entry", "end": "exit"},
     ),
+    "two outcomes": (
+        table("time,died,aids event", row="{t},{e},0"),
+        "'died', 'aids event'",
+        {"event": "died"},
+    ),
+    "end before start": (
+        dated("%Y-%m-%d") + "\n2003-05-01;2003-04-01;1\n2003-05-01;2002-04-01;1",
+        "Row 6.*before the start.*2 impossible",
+        {"impossible": "drop"},
+    ),
+    "a row for each visit": (
+        table("patient,time,died", row="{i},1,0\n{i},{t},{e}"),
+        "4 row.* repeat an earlier 'patient'",
+        {"repeated": "last"},
+    ),
     "dates as eight digits": (dated("%Y%m%d"), "holds the times", {"start": "start", "end": "end"}),
 }
 
@@ -234,3 +250,57 @@ def test_groups_and_units():
     assert frame["group"].tolist() == ["A", "b", "A"]
     assert frame.attrs["unit"] == "months"
     assert files.read_survival(dated("%Y-%m-%d")).attrs["unit"] == "days"
+
+
+@pytest.mark.parametrize(("time", "events"), [("time_d", 2), ("time", 5)])
+def test_each_time_goes_with_its_own_status(time, events):
+    frame = files.read_survival(LAYOUTS / "endpoints_suffix.csv", time=time, event_value=1)
+    assert frame["event"].sum() == events
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "os_months,os_status,pfs_months,pfs_status",
+        "time to AIDS,AIDS,time to death,death",
+        "time2,death2,time,death",
+    ],
+)
+def test_a_status_is_paired_with_a_time_by_the_words_they_share(heading):
+    check(files.read_survival(table(heading, row="{t},{e},9{i},1"), time=heading.split(",")[0]))
+
+
+def test_a_column_of_text_is_never_the_times():
+    path = LAYOUTS / "text_column_as_time.csv"
+    with pytest.raises(InputError, match=r"holds the times\? It could be '\(end minus start\)'"):
+        files.read_survival(path)
+    frame = files.read_survival(path, start="diag", end="death")
+    assert (len(frame), frame["event"].sum(), frame["time"][0]) == (15, 10, 100)
+
+
+def test_entry_is_on_the_clock_of_the_times():
+    text = "infected,enrolled,last,died\n2001-01-01,2001-01-11,2001-02-01,1\n2001-03-01,2001-02-01,2001-03-08,0"
+    frame = files.read_survival(text, start="infected", end="last", entry="enrolled")
+    assert frame.to_dict("list") == {"time": [31, 7], "event": [1, 0], "entry": [10, 0]}
+    text = "entry,time,died\n2,5,1\n0,3,0\n4,4,1\n,6,1"
+    with pytest.raises(InputError, match="Row 4, column 'entry' holds '4'"):
+        files.read_survival(text, entry="entry")
+    frame = files.read_survival(text, entry="entry", impossible="drop", incomplete="drop")
+    assert frame.to_dict("list") == {"time": [5, 3], "event": [1, 0], "entry": [2, 0]}
+
+
+def test_covariates_are_numbers_or_labels_and_may_be_missing():
+    text = "time;event;age;arm\n5;1;30,5;A\n7;0;;a\n9;1;41;NA"
+    frame = files.read_survival(text, covariates=["Age", "arm"])
+    assert frame[["age", "arm"]].fillna(-1).to_numpy().tolist() == [
+        [30.5, "A"],
+        [-1, "A"],
+        [41, -1],
+    ]
+    with pytest.raises(InputError, match="covariates from 'age', 'arm'"):
+        files.read_survival(text, covariates=["weight"])
+
+
+def test_data_in_which_everyone_had_the_event_get_a_warning():
+    for text, warned in ((table("time,event", 1, 1), True), (CLEAN, False)):
+        assert ("Everyone here had" in " ".join(files.read_survival(text).attrs["notes"])) == warned

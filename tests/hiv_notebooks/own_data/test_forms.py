@@ -10,6 +10,7 @@ from PIL import Image
 
 from hiv_notebooks import _display, datasets, own_data
 from hiv_notebooks.own_data import _form
+from tests.hiv_notebooks.files.test_downloads import LAYOUTS
 
 
 @pytest.fixture
@@ -18,7 +19,7 @@ def opened(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     forms, show = [], _form.Form.show
     monkeypatch.setattr(_form.Form, "show", lambda f, path: (forms.append(f), show(f, path)))
-    monkeypatch.setattr(_display, "show_live", lambda _, still: vars(forms[-1]).update(still=still))
+    monkeypatch.setattr(_display, "show_live", lambda _, *s: vars(forms[-1]).update(stills=s))
 
     def open_form(kind, path=None):
         getattr(own_data, f"{kind}_form")(path)
@@ -133,8 +134,8 @@ def test_text_from_a_file_stays_text(opened):
     form.questions.controls["group"].value = "<u>arm</u>"
     page = form.seen.value + form.results.value
     assert "&lt;b&gt;2" in page and not any(tag in page for tag in ("<b>2", "<i>", "<u>"))
-    legend = [text.get_text() for text in form.report.figure.axes[1].get_legend().get_texts()]
-    assert legend == [labels[0], r" _\$\frac{\$"]
+    legend = [text.get_text() for text in form.report.figure.legends[0].get_texts()]
+    assert legend[-2:] == [f"<u>arm</u>: {labels[0]}", r"<u>arm</u>:  _\$\frac{\$"]
     form.save()
     assert pd.read_csv("my_results/pasted-groups.csv")["group"][0] == "'" + labels[0]
 
@@ -183,7 +184,129 @@ def test_every_entry_of_every_menu_about_the_file_gives_a_result_or_a_message(op
 
 def test_the_saved_stand_in_has_the_picture_and_tables_but_no_path(opened):
     path = datasets.path("fiji_yearly")
-    still = opened("counts", path).still
-    assert "<img" in still["text/html"] and "The two curves" in still["text/html"]
-    assert "fiji_yearly.csv" in still["text/plain"]
-    assert str(path.parent) not in still["text/html"] + still["text/plain"]
+    above, picture, _, below = opened("counts", path).stills
+    assert "image/png" in picture and "The two curves" in below["text/html"]
+    assert "fiji_yearly.csv" in above["text/plain"]
+    assert str(path.parent) not in above["text/html"] + above["text/plain"]
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "kind", "indicator"),
+    [
+        ("percent_heading", "HIV prevalence in adults (percent)", "percentages", "(percent)"),
+        ("stock_indicator_column", "Value", "people at one time", "People living with HIV"),
+    ],
+)
+def test_numbers_that_are_not_cases_get_curves_but_no_forecast(
+    opened, name, column, kind, indicator
+):
+    form = opened("counts", LAYOUTS / f"{name}.csv")
+    form.questions.controls["cases"].value = column
+    figure = form.report.figure
+    assert list(form.report.exact) == ["curves"] and kind in form.report.sentences[0]
+    assert indicator in figure.get_suptitle()
+    assert "cases" not in " ".join([*form.report.sentences, figure.axes[0].get_ylabel()])
+    form.questions.controls["measure"].value = "deaths"
+    assert "The forecast, in deaths a year" in form.report.shown
+
+
+def test_the_si_form_takes_only_new_cases(opened):
+    form = opened("groups", LAYOUTS / "stock_indicator_column.csv")
+    assert "The SI fit needs" in form.results.value
+
+
+def test_a_mostly_suppressed_series_is_not_fitted(opened):
+    form = opened("counts", LAYOUTS / "all_suppressed_wide.csv")
+    form.questions.controls["suppressed"].value = "half"
+    assert "8 of 8 counts are suppressed" in form.results.value and form.report is None
+    paste(form, yearly(["<5"] * 7 + [6, 9, 8, 14, 20]))
+    form.questions.controls["suppressed"].value = "missing"
+    assert "7 of 12 counts are suppressed" in form.results.value
+    form.options.controls["first"].value = 2008
+    assert form.report
+
+
+def test_the_growth_rate_allows_for_overdispersion(opened):
+    form = opened("counts")
+    assert "growth" not in form.report.exact
+    totals = datasets.load("philippines_yearly").set_index("year")["total"].loc[2006:2019]
+    paste(form, yearly(totals, 2006))
+    # R's glm gives 0.240421 ± 0.001178 with a Pearson dispersion of 293; t on 12 is 2.1788.
+    row, half = form.report.exact["growth"].iloc[0], 2.1788 * 0.001178 * 293**0.5
+    assert row["rate"] == pytest.approx(0.240421, abs=1e-6)
+    assert row["rate_upper"] - row["rate"] == pytest.approx(half, rel=0.002)
+    assert "doubling time of 2.88 years (2.44 to 3.53)" in form.results.value
+    assert "The growth rate fell" in form.results.value
+
+
+@pytest.mark.parametrize(
+    ("counts", "sentence"),
+    [
+        ([1600, 800, 400, 200, 100], "halving time of 1 years"),
+        ([10, 12, 9, 11, 10], "may be rising or falling"),
+        ([0, 0, 0, 0, 7], "at least three years"),
+    ],
+)
+def test_counts_that_do_not_double(opened, counts, sentence):
+    form = opened("counts")
+    paste(form, yearly(counts))
+    assert sentence in form.results.value
+
+
+def test_late_entry_reaches_every_estimate(opened):
+    form = opened("survival")
+    paste(form, "joined,time,event,arm\n0,2,1,a\n0,3,0,b\n1,4,1,a\n3,6,1,b\n2,7,0,a")
+    form.questions.controls["entry"].value = "joined"
+    form.questions.controls["group"].value = "arm"
+    # Three deaths in 16 units of time at risk. Three people are at risk at 2, and three at 4.
+    models = form.report.exact["models"].set_index("model")
+    assert models.loc["Exponential", "mean"] == pytest.approx(16 / 3)
+    steps = form.report.exact["kaplan-meier"].set_index("time")["survival"]
+    assert steps[4] == pytest.approx(4 / 9)
+    # For a: O - E = 2 - (2/3 + 2/3 + 1/2), with variance 2/9 + 2/9 + 1/4.
+    assert form.report.exact["groups"]["chi2"][0] == pytest.approx((1 / 6) ** 2 / (25 / 36))
+
+
+def test_hazard_ratios_for_chosen_columns(opened):
+    people = datasets.load("australia_aids")
+    people["days"] = people["last_day"] - people["diagnosis_day"] + 0.9
+    people["period"] = np.where(people["diagnosis_day"] < 10043, "early", "late")  # 1 July 1987
+    form = opened("survival")
+    paste(form, people[["days", "died", "period", "age"]].to_csv(index=False) + "5,1,late,")
+    form.questions.controls["covariates"].value = ("period", "age")
+    for words in ("1.62 (1.46 to 1.80)", "1.0150 (1.0102 to 1.0199)", "leave out 1 with a blank"):
+        assert words in form.results.value
+    assert "not proportional for period: early against late, age" in form.results.value
+
+
+def test_data_with_no_censored_time_get_a_warning(opened):
+    form = opened("survival")
+    paste(form, "time,event\n1,1\n2,1\n4,1")
+    assert form.report.sentences[0].startswith("Nobody is censored")
+
+
+@pytest.mark.parametrize(
+    ("kind", "headings"),
+    [
+        (
+            "counts",
+            {
+                "belgium_aids-data": "year,cases",
+                "belgium_aids-curves": "curve,A,B,C,M,rss,plateau,plateau_lower,plateau_upper,limiting_curve",
+                "belgium_aids-forecast": "year,median,lower_80,upper_80,lower_95,upper_95",
+            },
+        ),
+        (
+            "survival",
+            {
+                "australia_aids-data": "time,event,group",
+                "australia_aids-groups": "group,people,events,median,lower,upper,chi2,p",
+                "australia_aids-kaplan-meier": "time,at_risk,deaths,censored,survival,lower,upper",
+            },
+        ),
+    ],
+)
+def test_saved_tables_keep_their_columns(opened, kind, headings):
+    opened(kind).save()
+    for name, heading in headings.items():
+        assert Path(f"my_results/{name}.csv").read_text("utf-8-sig").splitlines()[0] == heading

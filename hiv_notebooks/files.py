@@ -1,28 +1,19 @@
-"""Read your own yearly counts or survival times from CSV, TSV, xlsx or pasted text.
+"""Read your own counts or survival times from CSV, TSV, a workbook or pasted text.
 
 A file that can be read in two ways is never guessed at: the message names the row, the column and
 the keyword that settles it. ``result.attrs["notes"]`` lists what was chosen and what was skipped.
-docs/input-files.md describes the forms that are accepted.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from helpers import InputError
+from hiv_notebooks._readers import counts, times
 from hiv_notebooks._readers.reading import Reading
-from hiv_notebooks.files import _read_counts, _read_times
 
 __all__ = ["read_counts", "read_groups", "read_survival"]
-
-
-def _read(reader: Callable[[str | Path, Reading], pd.DataFrame], **options: Any) -> pd.DataFrame:
-    path, where = options.pop("path"), options.pop("where", None) or {}
-    reading = Reading(options | {f"where:{name}": value for name, value in where.items()})
-    frame = reader(path, reading)
-    frame.attrs["notes"] = reading.notes
-    return frame
 
 
 def read_counts(
@@ -35,9 +26,12 @@ def read_counts(
     suppressed: str | None = None,
     dash: str | None = None,
     cumulative: bool = False,
+    unfinished: str | None = None,
+    measure: str | None = None,
     short_years: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    header: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -46,9 +40,10 @@ def read_counts(
     Parameters
     ----------
     path
-        A CSV, TSV or xlsx file. A string of several lines is taken as pasted cells.
+        A CSV, TSV, xlsx, xls or ods file. A string of several lines is taken as pasted cells.
     year, cases
         Headings of the columns to use. With no headings, ``"column 1"`` and so on.
+        ``cases="(count the rows)"`` reads a list with a row for each person.
     where
         The rows to keep, such as ``{"country": "Fiji"}``.
     repeated
@@ -59,12 +54,17 @@ def read_counts(
         What a dash means: ``"missing"`` or ``"zero"``.
     cumulative
         True if the file holds running totals, to be turned into new cases a year.
+    unfinished
+        ``"drop"`` or ``"keep"`` a year that lacks some of its months, quarters or weeks.
+    measure
+        The numbers are ``"cases"``, ``"deaths"``, ``"people"`` (at one time), ``"percentage"``,
+        ``"rate"`` or ``"other"``. By default the file's own words decide.
     short_years
         Two-digit years are ``"calendar"`` (1970 to 2069), ``"1900s"`` or ``"as written"``.
     decimal
         The decimal mark, ``"."`` or ``","``.
-    sheet
-        A sheet's name. The default is the first that holds data.
+    sheet, header
+        A sheet's name and, if it holds several tables, the number of the row of headings.
     separator
         A tab, ``";"``, ``"|"``, ``","``, ``" "``, or ``"none"`` for a single column.
     encoding
@@ -74,9 +74,16 @@ def read_counts(
     -------
     DataFrame
         ``year`` and ``cases``, in order of year, without the years that have no count.
-        ``attrs["notes"]`` lists what was chosen and skipped.
+        ``attrs`` holds the ``notes``, the ``measure``, the file's words for it (``indicator``)
+        and the years that are ``suppressed``.
     """
-    return _read(_read_counts.counts, **locals())
+    reading = _reading(where)
+    answer = reading.answers.update
+    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
+    answer(year=year, cases=cases)
+    answer(repeated=repeated, unfinished=unfinished, cumulative=cumulative, measure=measure)
+    answer(suppressed=suppressed, dash=dash, short_years=short_years, decimal=decimal)
+    return _with_notes(counts.read(path, reading), reading)
 
 
 def read_groups(
@@ -91,9 +98,12 @@ def read_groups(
     suppressed: str | None = None,
     dash: str | None = None,
     cumulative: bool = False,
+    unfinished: str | None = None,
+    measure: str | None = None,
     short_years: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    header: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -102,23 +112,27 @@ def read_groups(
     Parameters
     ----------
     path
-        A CSV, TSV or xlsx file. A string of several lines is taken as pasted cells.
+        A CSV, TSV, xlsx, xls or ods file. A string of several lines is taken as pasted cells.
     groups
         The groups to keep. The default leaves out totals, "other", "unknown", deaths and rates.
     by
         The heading of the column that names each row's group, if there is one.
-    year, cases, where, repeated, suppressed, dash, cumulative, short_years
+    year, cases, where, and the rest
         As for `read_counts`. `cases` is used only together with a column of group names.
-    decimal, sheet, separator, encoding
-        As for `read_counts`.
 
     Returns
     -------
     DataFrame
         ``year`` and a column of counts for each group, without the years that lack any of them.
-        ``attrs["notes"]`` lists what was chosen and skipped.
+        ``attrs`` is as for `read_counts`.
     """
-    return _read(_read_counts.groups, **locals())
+    reading = _reading(where)
+    answer = reading.answers.update
+    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
+    answer(year=year, cases=cases, groups=groups, by=by)
+    answer(repeated=repeated, unfinished=unfinished, cumulative=cumulative, measure=measure)
+    answer(suppressed=suppressed, dash=dash, short_years=short_years, decimal=decimal)
+    return _with_notes(counts.read_groups(path, reading), reading)
 
 
 def read_survival(
@@ -128,12 +142,17 @@ def read_survival(
     event: str | None = None,
     start: str | None = None,
     end: str | None = None,
+    entry: str | None = None,
     group: str | None = None,
+    covariates: Sequence[str] | None = None,
     event_value: str | int | None = None,
     dayfirst: bool | None = None,
     incomplete: str | None = None,
+    impossible: str | None = None,
+    repeated: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    header: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -142,13 +161,15 @@ def read_survival(
     Parameters
     ----------
     path
-        A CSV, TSV or xlsx file. A string of several lines is taken as pasted cells.
+        A CSV, TSV, xlsx, xls or ods file. A string of several lines is taken as pasted cells.
     time, event
         Headings of the columns to use. ``event="(none)"`` says that no time is censored.
     start, end
         Headings of two columns of dates, in place of `time`.
-    group
-        The heading of a column of labels to return as well.
+    entry
+        For people who came under observation late: a column of times or dates, like the others.
+    group, covariates
+        A column of labels to return as well, and a list of columns for `hazards.cox`.
     event_value
         The status that means the event happened, such as ``2`` in a column coded 1/2.
     dayfirst
@@ -156,14 +177,35 @@ def read_survival(
     incomplete
         ``"drop"`` leaves out rows that lack a time or a status. ``"censored"`` takes a blank
         status for a censored time.
-    decimal, sheet, separator, encoding
+    impossible
+        ``"drop"`` leaves out rows that end before their start or their entry.
+    repeated
+        If ids repeat: ``"keep"`` every row, or only each person's ``"first"`` or ``"last"``.
+    decimal, sheet, header, separator, encoding
         As for `read_counts`.
 
     Returns
     -------
     DataFrame
         ``time`` (in the file's unit, or days between dates), ``event`` (1, or 0 if censored) and,
-        if asked for, ``group``, in the file's order. ``attrs["notes"]`` lists what was chosen and
-        skipped, and ``attrs["unit"]`` names the unit of time if the file does.
+        if asked for, ``entry``, ``group`` and the covariates, in the file's order. ``attrs`` holds
+        the ``notes``, and the ``unit`` of time if the file names it.
     """
-    return _read(_read_times.survival, **locals())
+    reading = Reading()
+    answer = reading.answers.update
+    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
+    answer(time=time, start=start, end=end, event=event, event_value=event_value)
+    answer(entry=entry, group=group, covariates=covariates, dayfirst=dayfirst)
+    answer(incomplete=incomplete, impossible=impossible, repeated=repeated, decimal=decimal)
+    return _with_notes(times.read(path, reading), reading)
+
+
+def _with_notes(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    frame.attrs["notes"] = reading.notes
+    return frame
+
+
+def _reading(where: Mapping[str, str] | None) -> Reading:
+    if not isinstance(where or {}, Mapping):
+        raise InputError(f'where must be a dict such as {{"country": "Fiji"}}, not {where!r}.')
+    return Reading({f"where:{name}": label for name, label in (where or {}).items()})

@@ -1,0 +1,195 @@
+"""From a table to yearly counts: which columns are meant, and the steps that follow."""
+
+from itertools import compress
+from pathlib import Path
+
+import pandas as pd
+from pandas import DataFrame as Frame
+
+from helpers import InputError
+from hiv_notebooks._readers import cells, dates, layout, measure, periods, series, words, yearly
+from hiv_notebooks._readers.reading import ALL, NONE, Question, Reading, listed, match, only, quoted
+from hiv_notebooks._readers.table import Table
+from hiv_notebooks._readers.words import says
+
+ROWS = "(count the rows)"
+_COUNTED = words.CASES | words.COUNT | words.DEATHS | {"total"}
+Rows = tuple[pd.MultiIndex, list[str]]
+
+
+def _year_columns(table: Table) -> list[str]:
+    """Return the columns that could date the rows."""
+    if table.across:
+        return table.names[:1]
+    years, full, short = {}, [], []
+    for name in table.names:
+        years[name] = [periods.year_of(cell) or 0 for cell in table.samples[name]]
+        measured = measure.kind_of(name) and not says(name, words.PERIOD | {"diagnosed"})
+        if measured or says(name, words.REMARK | words.BIRTH) or name in table.ids():
+            continue
+        # Counts can look like years, but they seldom go up in ones.
+        runs = 2 * len({y + 1 for y in years[name]} & set(years[name])) > len(set(years[name]))
+        timed = runs or says(name, words.PERIOD) or not table.mostly(name, cells.is_number)
+        if table.mostly(name, periods.is_period):
+            full.append((name, timed and len(set(table.samples[name])) > 1))
+        elif words.fold(name) in words.YEAR or (runs and max(years[name]) >= 70):
+            short.append(name)
+    fitting = [name for name, likely in full if likely] or [name for name, _ in full] or short
+    if all(years[name] == years[fitting[0]] for name in fitting):  # 2012 beside 2012-03
+        return sorted(fitting, key=lambda name: -len(set(table.samples[name])))[:1]
+    return [name for name in fitting if words.fold(name) in words.YEAR] or fitting
+
+
+def _usable(table: Table) -> bool:
+    years = _year_columns(table)[:1]
+    dated = years and len(set(table.samples[years[0]])) > 1
+    return bool(dated and (table.numeric(*years) or len(table.rows) > 9))
+
+
+def _open(source: str | Path, reading: Reading) -> tuple[Table, str]:
+    table = layout.read(source, _usable, True, reading)
+    fitting = _year_columns(table)
+    if len(table.others()) == 1 and not fitting:
+        cure = "In a spreadsheet, Text to Columns splits cells such as 2001,950."
+        raise InputError(f"The table has one column, {table.others()[0]!r}, and no years. {cure}")
+    year = reading.column("year", "years", only(fitting), fitting, table.others())
+    series.fill_years(table, year, reading)
+    return table, year
+
+
+def _countable(table: Table, year: str) -> list[str]:
+    """Return the columns of numbers, without those of years, ages, months, codes or bounds."""
+
+    def describes(name: str) -> bool:
+        said = words.of(name) - words.START - {"at", "of", "epi", "no", "number"}
+        label = said & words.LABEL and said <= words.LABEL | words.PERIOD
+        dated = said & words.PERIOD and table.mostly(name, periods.is_period)
+        coded = said & (words.BOUND | words.CODE) and not said & words.CASES
+        return bool(label or dated or coded)
+
+    empty = [n for n in table.others(year) if words.fold(n) in words.CASES and not table.samples[n]]
+    return [name for name in table.numeric(year) if table.across or not describes(name)] + empty
+
+
+def _cases_column(table: Table, year: str, reading: Reading) -> str:
+    """Take a column unasked if it is the only one, or the only one that is headed as cases."""
+    numeric, years = _countable(table, year), list(map(periods.year_of, table.samples[year]))
+    possible = [name for name in numeric if measure.kind_of(name) in (None, "cases")]
+    possible = [name for name in possible if not says(name, words.CUMULATIVE)] or possible
+    plain = [n for n in possible if words.of(n) <= words.CASES | words.COUNT | words.FILLER]
+    named = [name for name in possible if measure.kind_of(name)]
+    fitting = list(dict.fromkeys(named + plain + possible + numeric))
+    # A list of people repeats its years, and has ids, days or no numbers at all.
+    daily = table.mostly(year, dates.is_date) and not table.across
+    listing = daily or not numeric or table.ids()
+    if len(set(years)) < len(years) and listing and not any(says(n, _COUNTED) for n in numeric):
+        fitting.insert(0, ROWS)
+        likely = None if numeric or table.mostly(year, cells.is_number) else ROWS
+    elif len(possible) == 1:
+        likely = only(possible) if plain or named or len(numeric) == 1 else None
+    else:
+        rivals = table.across or not table.unnamed.isdisjoint(possible)
+        likely = only(named) if set(named) <= set(plain) and not rivals else None
+    likely = likely or (only(table.others(year)) if not numeric and table.across else None)
+    rest = table.others(year) + ([ROWS] if len(set(years)) < len(years) else [])
+    return reading.column("cases", "counts", likely, fitting, rest)
+
+
+def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[str]:
+    """Return the column of years, and any of the quarters, months or weeks within each."""
+    picked = [match(option[6:], table.names) for option in reading.answers if "where:" in option]
+    for name in sorted(table.others(year, *used, *picked), key=periods.size_named, reverse=True):
+        parts = periods.size_named(name) and name[1:] and table.mostly(name, periods.part_of)
+        if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
+            within = len(set(zip(table[year], table[name], strict=True))) > len(set(table[year]))
+            return [year, name] if within else [year]
+    return [year]
+
+
+def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> Rows:
+    """Keep the rows that are wanted. Return the period and group of each, and the chosen labels."""
+    table.trim(year, lambda cell: periods.year_of(cell) is not None, used or table.others(year))
+    if not used:
+        table.one_row_each("sum", reading)
+        if undated := list(compress(table.numbers, map(cells.is_blank, table[year]))):
+            reading.note(f"Left out {len(undated):,} row(s) with no {year!r}: {listed(undated)}.")
+            table.keep(not cells.is_blank(cell) for cell in table[year])
+    keys = _keys(table, year, used + by, reading)
+    chosen = series.select(table, keys + by, used, reading)
+    table.check([*keys, *by, *used, *chosen], reading)
+    parts = table.column(keys[1]) if keys[1:] else None
+    index = periods.read(table.column(year), parts, not used, reading)
+    wanted = (index["size"] == index.groupby("year")["size"].transform("min")) | (not used)
+    for size, rows in index[~wanted].groupby("size"):
+        years = listed(rows["year"].unique())
+        reading.note(f"Left out the rows of {periods.NAMES[size]} in {years}, which others cover.")
+    if by:
+        index["group"] = series.labels(table, by[0], reading)
+        found = list(index["group"].unique())
+        wanted &= index["group"].isin(_some_groups(found, found, reading))
+    table.keep(wanted)
+    return pd.MultiIndex.from_frame(index[wanted]), list(chosen.values())
+
+
+def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: Reading) -> Frame:
+    """Read the counts in the columns `names`, or in one column that the labels `by` divide."""
+    people = names == [ROWS]
+    rows, labels = _rows(table, year, [] if people else names, by, reading)
+    kind, indicator, suppressed = "cases", "", []
+    if people:
+        frame = Frame(1.0, rows, names).groupby(rows.names).sum()
+    else:
+        column = table.column(*names)._replace(name=quoted(labels + names))
+        both = cells.counts(column, reading)
+        values, hidden = (Frame(array.reshape(len(names), -1).T, rows, names) for array in both)
+        shares = hidden.groupby(level=["year", "group"] if by else "year").mean()
+        suppressed = shares.index[(shares >= 0.5).any(axis=1)].unique("year").tolist()
+        kind, indicator = measure.decide(table, names, not (values % 1 > 0).any(axis=None), reading)
+        frame = yearly.merge(values, table.column(year), "sum" if ALL in labels else None, reading)
+    if by:
+        frame = frame[names[0]].unstack(fill_value=0 if people else None)
+        frame = frame[list(reading.choices["groups"].chosen)]
+    frame = frame.sort_index()
+    totals = not people and yearly.are_totals(frame, says(indicator, words.CUMULATIVE), reading)
+    rule = "last" if totals else {"cases": "sum", "deaths": "sum", "people": "last"}.get(kind)
+    frame = yearly.finish(yearly.by_year(frame, rule, people, reading), totals, people, reading)
+    frame.attrs.update(measure=kind, indicator=indicator, suppressed=suppressed)
+    return frame
+
+
+def read(source: str | Path, reading: Reading) -> Frame:
+    """Read ``year`` and ``cases``."""
+    table, year = _open(source, reading)
+    cases = _cases_column(table, year, reading)
+    counts = "counted each row as one person" if cases == ROWS else f"the counts from {cases!r}"
+    reading.note(f"Took the years from {year!r} and {counts}.")
+    return _yearly(table, year, [cases], [], reading).set_axis(["year", "cases"], axis=1)
+
+
+def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[str]:
+    aside = words.LEFTOVER | words.CUMULATIVE | {"total", "blank", "tests", "tested"}
+    usual = [n for n in fitting if not (says(n, aside) or words.is_total(n))]
+    usual = [n for n in usual if words.fold(n) != "population"]
+    usual = [n for n in usual if measure.kind_of(n) not in ("deaths", *measure.SHARES)]
+    chosen = reading.several("groups", "Groups", menu, usual)
+    if not chosen or "year" in chosen:
+        raise Question(f"Choose one or more groups from {quoted(menu)}.", "Pass groups=[...].")
+    rest = quoted(name for name in fitting if name not in chosen)
+    reading.note(f"The groups are {quoted(chosen)}{rest and f', without {rest}'}.")
+    return chosen
+
+
+def read_groups(source: str | Path, reading: Reading) -> Frame:
+    """Read ``year`` and a column of counts for each group."""
+    table, year = _open(source, reading)
+    numeric, by = _countable(table, year), NONE
+    if (table.others(year, *numeric) and not table.across) or reading.given("by"):
+        # With one column of counts, or none, the groups must be named in the rows.
+        stacked = sum(measure.kind_of(name) in (None, "cases") for name in numeric) <= 1
+        found = series.dividers(table, _keys(table, year, numeric, reading), numeric)
+        fitting = [name for name in found if not says(name, words.REMARK)] if stacked else []
+        likely = only(fitting, [NONE])
+        by = reading.column("by", "group names", likely, fitting, [NONE, *table.others(year)])
+    if by != NONE:
+        return _yearly(table, year, [_cases_column(table, year, reading)], [by], reading)
+    return _yearly(table, year, _some_groups(table.others(year), numeric, reading), [], reading)

@@ -1,0 +1,222 @@
+"""From a table to survival times: which columns are meant, and the rows that cannot be used."""
+
+import re
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from helpers import InputError
+from hiv_notebooks._readers import cells, dates, layout, periods, status, words
+from hiv_notebooks._readers.reading import BLANK, NONE, Reading, listed, only, quoted
+from hiv_notebooks._readers.table import Table, first, is_value
+from hiv_notebooks._readers.words import says
+
+DATES = "(end minus start)"
+Sources = dict[str, list[str]]  # the columns behind each of time, event and entry
+_STATUS = words.EVENT | words.OPPOSITE | words.EITHER_WAY
+_DEATH = words.DIED - {"d", "event"}
+_PLAIN = words.TIME | words.EITHER_WAY | words.of("status event indicator censored to up in of at")
+_FOLLOW_UP = _PLAIN | _STATUS | words.END | words.of("overall os vital final patient is")
+_ONLY_EVENTS = """Everyone here had the event. If people are in the data only because they had it, \
+the long times are missing, and survival will look much shorter than it is."""
+
+
+def _saying(names: list[str], said: set[str]) -> list[str]:
+    return [name for name in names if says(name, said)]
+
+
+def _time_columns(table: Table) -> tuple[list[str], list[str], list[str]]:
+    """Return the columns that are headed like durations, that could be durations, and of dates."""
+    dated = [name for name in table.names if table.mostly(name, dates.is_date)]
+    numbered = _saying(table.numeric(), {"day", "date"})  # as days since some date
+    if _saying(numbered, words.START) and _saying(numbered, words.END):
+        dated += numbered
+    numeric = [n for n in table.numeric(*dated) if not says(n, words.BIRTH | words.PLACE)]
+    varied = [n for n in numeric if not set(map(status.code, table.samples[n])) <= set("012")]
+    timed = [n for n in _saying(numeric, words.TIME) if not says(n, words.ENTRY)]
+    return [n for n in timed if n in varied or not says(n, _STATUS)], varied, dated
+
+
+def _span(table: Table, reading: Reading) -> list[str]:
+    """Return the column of times, or those of the start, the end and any stand-in for the end."""
+    named, varied, dated = _time_columns(table)
+    dated = [name for name in dated if not says(name, words.BIRTH)]
+    starts, ends = _saying(dated or varied, words.START), _saying(dated or varied, words.END)
+    two = [DATES] if len(_time_columns(table)[2]) > 1 else []
+    late = _saying(varied, words.ENTRY) and not reading.given("entry")
+    alone = [name for name in varied if not table.mostly(name, periods.is_period)]
+    # Beside two dates, "Days to ART" need not be the time that is meant.
+    rival = two and any(words.of(name) - _FOLLOW_UP for name in named)
+    bare = not table.headed or len(table.others()) <= 2
+    likely = None if late or rival else only(named, two, alone if bare else [])
+    likely = DATES if reading.given("start") or reading.given("end") else likely
+    fitting = named + ([DATES] if two or late or (starts and ends) else []) or varied
+    time = reading.column("time", "times", likely, fitting, table.others(), [DATES])
+    if time != DATES:
+        return [time]
+    pair = dated if len(dated) == 2 else []
+    other = [name for name in pair if name not in ends][:1] if ends or not table.headed else []
+    start = reading.column("start", "start dates", only(starts, other), dated, table.others())
+    rest = [name for name in dated or ends if name != start]
+    likely = only(rest if pair else [name for name in ends if name != start])
+    # Registers often give a date of death for those who died, and a last visit for the others.
+    both = {f"{a}, or else {b}": [a, b] for a in _saying(rest, _DEATH)[:1] for b in rest if b != a}
+    end = reading.column("end", "end dates", likely, [*both, *rest], table.others(start))
+    return [start, *both.get(end, [end])]
+
+
+def _topic(heading: str) -> set[str]:
+    """Return the words that pair a time with its status: the d of time_d and censor_d."""
+    return words.of(re.split(r"[(\[]", heading)[0]) - _PLAIN
+
+
+def _status_column(table: Table, span: list[str], reading: Reading) -> str:
+    """Take a status unasked only if every other is spoken for by another column of times."""
+    timed, _, dated = _time_columns(table)
+    others = [name for name in table.others(*span, *dated) if not table.is_index(name)]
+    codes = {name: set(map(status.code, table.samples[name])) for name in others}
+    few = [name for name in others if len(codes[name]) <= 12 and name not in timed]
+    coded = [name for name in few if table.mostly(name, status.is_status)]
+    spoken = [name for name in coded if codes[name] & _DEATH]
+    # "HIV status", "Event name" and "Cause of death" are not how follow-up ended.
+    named = [n for n in _saying(few, _STATUS) if not says(n, words.BIRTH | {"name", "cause"})]
+    topic = _topic(span[0]) if len(span) == 1 else set()
+    own = [name for name in named if topic and topic <= _topic(name)]
+    own = own or [name for name in coded if topic and topic == _topic(name)]
+    named = [n for n in named if says(n, _STATUS - {"status"}) or _topic(n) <= _FOLLOW_UP]
+    taken = [_topic(name) for name in timed if _topic(name) != topic and len(span) == 1]
+    free = [name for name in named if not any(other <= _topic(name) for other in taken)]
+    foreign = len(table.others()) == 2 and not says(span[0], words.TIME)  # headings unknown to us
+    unheaded = others if not table.headed else coded if foreign else []
+    # With two ends, the dates tell who died.
+    needless = len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span))
+    likely = only(own, free) if own or named else only(spoken, unheaded, [NONE] if needless else [])
+    fitting = list(dict.fromkeys(own + free + named + spoken)) or coded
+    return reading.column("event", "status", likely, fitting, table.others(*span), [NONE])
+
+
+def _drop_summaries(table: Table) -> None:
+    """Set aside a total or mean below a list of people. Only its label shows what it is."""
+    labels, end = list(map(first, table.rows)), len(table.rows)
+    for i in range(end - 1, max(end - 20, 0), -1):
+        if labels[i].lower() in ("all", "both") or labels.count(labels[i]) > 1:
+            break
+        if words.is_total(labels[i]) or words.fold(labels[i]) in words.SPREAD:
+            end = i
+        elif any(map(is_value, table.rows[i])):
+            break
+    if any(map(words.is_total, labels[end:])):  # "Max" alone may be a person
+        table.skipped |= zip(table.numbers[end:], table.rows[end:], strict=True)
+        table.keep(i < end for i in range(len(labels)))
+
+
+def _clock(table: Table, span: list[str], entry: list[str], reading: Reading) -> pd.DataFrame:
+    """Return each person's time and any entry, both from the start."""
+    column, unit = table.column(*span, *entry), "days"
+    if len(span) == 1 or all(re.fullmatch(r"-?\d{1,5}([.,]\d+)?", c) for c in column.distinct()):
+        points = cells.numbers(column, reading).reshape(len(span + entry), -1)
+        unit = next((u for u, said in words.UNITS.items() if _saying(span, said) == span), "")
+    else:
+        points = dates.days(column, reading).reshape(len(span + entry), -1)
+    if len(span) == 1:
+        reading.note(f"Took the times from {span[0]!r}.")
+        frame = pd.DataFrame({"time": points[0], "event": 1.0, "entry": points[-1]})
+    else:
+        ends = " or else ".join(map(repr, span[1:]))
+        reading.note(f"Each time is {ends} minus {span[0]!r}{unit and f', in {unit}'}.")
+        end = np.where(np.isnan(points[1]), points[len(span) - 1], points[1])
+        frame = pd.DataFrame({"time": end - points[0], "event": 1.0})
+        frame["entry"] = np.maximum(points[-1] - points[0], 0)
+    frame.attrs["unit"] = unit
+    return frame if entry else frame.drop(columns="entry")
+
+
+def _possible(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
+    """Tell which rows end after their start, and after the person entered the study."""
+    time, entry = frame["time"], frame.get("entry", 0)
+    wrong = (time < 0) | (entry < 0) | ((entry > 0) & (entry >= time))
+    if wrong.any():
+        i, span = int(wrong.argmax()), sources["time"]
+        fault = f"before the start, {table[span[0]][i]!r}" if span[1:] else "negative"
+        fault = fault if time[i] < 0 else "not between that person's start and end"
+        names = span[1:] or span if time[i] < 0 else sources["entry"]
+        column = next(c for c in map(table.column, names) if not cells.is_blank(c.cells[i]))
+        count = f"{wrong.sum():,} impossible row(s)"
+        problem = f"{column.place(i)} holds {column.cells[i]!r}, which is {fault} ({count} in all)."
+        if wrong.all():
+            raise InputError(f"{problem} Check that the columns are the right way round.")
+        reading.decide("impossible", "Impossible rows", {"drop": "leave them out"}, None, problem)
+        reading.note(f"Left out {count}: {listed(compress(table.numbers, wrong))}.")
+    return ~wrong
+
+
+def _complete(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
+    """Tell which rows have a time, a status and any entry, or are to be counted as censored."""
+    blank = frame[list(sources)].isna()
+    gaps = blank.any(axis=1)
+    if not gaps.any():
+        return ~gaps
+    i, count = int(gaps.argmax()), f"{gaps.sum():,} incomplete row(s)"
+    columns = map(table.column, sources[blank.loc[i].idxmax()])
+    place = next(column.place(i) for column in columns if cells.is_blank(column.cells[i]))
+    problem = f"{place} has no value ({count} in all). Someone still alive needs the time or date "
+    problem += "when last seen. Leaving such people out makes survival look shorter than it is."
+    if gaps.all():
+        raise InputError(problem)
+    menu = {"drop": "leave them out"}
+    if not blank.drop(columns="event").any(axis=None):  # some registers mark only the deaths
+        menu["censored"] = "count them as censored"
+    rule = reading.decide("incomplete", "Incomplete rows", menu, None, problem)
+    reading.note(f"{count}: {listed(compress(table.numbers, gaps))}. Chose to {menu[rule]}.")
+    return ~gaps | (rule == "censored")
+
+
+def _usable(table: Table) -> bool:
+    named, varied, dated = _time_columns(table)
+    coded = any(table.mostly(name, status.is_status) for name in table.names)
+    return len(table.rows) > 1 and bool(named or len(dated) > 1 or (varied and coded))
+
+
+def read(source: str | Path, reading: Reading) -> pd.DataFrame:
+    """Read ``time`` and ``event``, and any ``entry``, ``group`` and covariates."""
+    table = layout.read(source, _usable, False, reading)
+    span = _span(table, reading)
+    event = _status_column(table, span, reading)
+    spare = table.others(*span, event)
+    late = reading.decide("entry", "Late entry is in", [NONE, *spare], NONE)
+    entry = [] if late == NONE else [late]
+    group = reading.decide("group", "Compare groups in", [NONE, *spare], NONE)
+    covariates = reading.several("covariates", "Hazard ratios for", spare, [])
+    _drop_summaries(table)
+    table.trim(span[0], is_value, [name for name in (*span[1:], event) if name != NONE])
+    table.one_row_each("keep", reading)
+    table.check([*span, event, *entry, group, *covariates], reading)
+    if weights := [n for n in spare if words.fold(n) in words.of("count n freq frequency weights")]:
+        reading.note(f"Each row counts as one person, whatever {quoted(weights)} may say.")
+    if not entry and (unused := [name for name in spare if "entry" in name.lower()]):
+        reading.note(f"If {unused[0]!r} says when people entered the study, choose it (entry=...).")
+    frame = _clock(table, span, entry, reading)
+    if event != NONE:
+        around = " ".join(cell for row in table.skipped.values() for cell in row)
+        frame["event"] = status.events(table.column(event), around, reading)
+    elif len(span) == 3:
+        frame["event"] = [float(not cells.is_blank(cell)) for cell in table[span[1]]]
+        reading.note(f"Took a date in {span[1]!r} for an event, and none for a censored time.")
+    else:
+        reading.note("There is no status column, so every time is taken to end in the event.")
+    if group != NONE:
+        frame["group"] = [label or BLANK for label in table.column(group).labels()]
+    names = [f"{name} (2)" if name in (*frame, "entry", "group") else name for name in covariates]
+    for name, column in zip(names, map(table.column, covariates), strict=True):
+        labels = [None if cells.is_blank(label) else label for label in column.labels()]
+        numeric = table.mostly(column.name, cells.is_number)
+        frame[name] = cells.numbers(column, reading) if numeric else labels
+    sources = {"time": span, "event": [event]} | ({"entry": entry} if entry else {})
+    usable = _possible(frame, table, sources, reading) & _complete(frame, table, sources, reading)
+    frame = frame[usable].fillna({"event": 0}).astype({"event": "int64"}).reset_index(drop=True)
+    if frame["event"].all():
+        reading.note(_ONLY_EVENTS)
+    frame.attrs.update(group=group if group != NONE else "", covariates=names)
+    return frame

@@ -1,0 +1,136 @@
+"""Counts by month, quarter or week, and lists of people, are added up by year."""
+
+import pandas as pd
+import pytest
+
+from helpers import InputError
+from hiv_notebooks import files
+from tests.hiv_notebooks.files.test_downloads import LAYOUTS, read
+
+MONTHS = pd.date_range("2010-01-01", "2012-05-01", freq="MS")
+QUARTERS = MONTHS[::3]
+WEEKS = pd.date_range("2018-01-01", "2020-03-01", freq="7D")
+
+
+def rows(heading, form, moments):
+    """Give 3 cases to each period of the first year, 2 to the next and 1 to the last."""
+    counts = 3 - (moments.isocalendar()["year"] if moments is WEEKS else moments.year) % 100
+    counts += moments[0].year % 100
+    lines = [
+        f"{moment:{form.replace('%q', str(moment.quarter))}},{count}"
+        for moment, count in zip(moments, counts, strict=True)
+    ]
+    return "\n".join([f"{heading},Cases", *lines])
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [
+        *[
+            ("Date", form)
+            for form in ("%Y-%m", "%Y/%m", "%YM%m", "%m/%Y", "%b %Y", "%Y %B", "%b-%y")
+        ],
+        *[("Date", form) for form in ("%Y-%m-28", "01/%m/%Y", "%m/01/%Y", "15-%b-%y")],
+        *[("Year,Month", form) for form in ("%Y,%m", "%Y,%B", "%Y,%Y-%m")],
+    ],
+)
+def test_months(heading, form):
+    values, notes, _ = read(rows(heading, form, MONTHS))
+    assert values == {2010: 36, 2011: 24} and "2012 has only 5 of 12 months" in notes
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [("Period", "%YQ%q"), ("Period", "Q%q %Y"), ("Date", "%Y-%m-%d"), ("Year,Quarter", "%Y,%q")],
+)
+def test_quarters(heading, form):
+    values, notes, _ = read(rows(heading, form, QUARTERS))
+    assert values == {2010: 12, 2011: 8} and "2012 has only 2 of 4 quarters" in notes
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [("epi_week", "%G-W%V"), ("Period", "%G-%V"), ("Period", "Week %V %G"), ("Year,Week", "%G,%V")],
+)
+def test_weeks(heading, form):
+    values, notes, _ = read(rows(heading, form, WEEKS))
+    assert values == {2018: 156, 2019: 104} and "2020 has only 9 of 52 weeks" in notes
+
+
+def test_months_across_the_top_and_as_six_digits():
+    turned = zip(*(line.split(",") for line in rows("Month", "%Y-%m", MONTHS).split()), strict=True)
+    assert read("\n".join(map(",".join, turned)))[0] == {2010: 36, 2011: 24}
+    assert read(rows("Month", "%Y%m", MONTHS), year="Month")[0] == {2010: 36, 2011: 24}
+
+
+def test_an_unfinished_year_is_named_and_can_be_kept():
+    path = LAYOUTS / "part_year_months.csv"
+    table = pd.read_csv(path, parse_dates=["Date"])
+    totals = table.groupby(table["Date"].dt.year)["Number of Cases"].sum()
+    values, notes, _ = read("part_year_months", repeated="sum")
+    assert values == totals.drop(2020).to_dict() and "2020 has only 5 of 12 months" in notes
+    assert read("part_year_months", unfinished="keep")[0] == totals.to_dict()
+
+
+def test_a_blank_month_leaves_its_year_unfinished():
+    values, notes, _ = read(rows("Month", "%Y-%m", MONTHS).replace("2011-06,2", "2011-06,"))
+    assert values == {2010: 36} and "2011 has only 11 of 12" in notes
+
+
+def test_weeks_that_make_no_whole_year():
+    with pytest.raises(InputError, match="2018 has only 4 of 52 weeks, 2019 has only 4"):
+        read("epi_weeks")
+    assert read("epi_weeks", unfinished="keep")[0] == {2018: 22, 2019: 22}
+
+
+def test_people_at_one_time_and_running_totals_are_not_added_over_months():
+    text = "Month,{}\n" + "\n".join(f"{month:%Y-%m},{100 + i}" for i, month in enumerate(MONTHS))
+    assert read(text.format("On ART"), cases="On ART")[0] == {2010: 111, 2011: 123}
+    assert read(text.format("Cases"), cumulative=True)[0] == {2011: 12}
+    with pytest.raises(InputError, match="may not add up"):
+        read(text.format("Cumulative cases"))
+
+
+def test_a_month_that_is_none_is_refused():
+    with pytest.raises(InputError, match="Row 4, column 'Month' holds 'Marsh'"):
+        read(rows("Year,Month", "%Y,%B", MONTHS).replace("March", "Marsh"))
+
+
+def people(heading, row, last="2012-12-31"):
+    days = pd.date_range("2010-01-02", last, freq="5D")
+    return "\n".join([heading, *(row.format(i=i, d=d, s="MF"[i % 2]) for i, d in enumerate(days))])
+
+
+def test_a_list_of_people_is_counted_and_their_ids_are_not_added():
+    values, notes, _ = read("linelist_ids")
+    assert values == dict(enumerate([2, 3, 4, 5, 6, 7], 2014)) and "2019 has only" in notes
+    assert read("linelist_ids", where={"Sex": "Male"})[0][2015] == 2
+    groups = files.read_groups(LAYOUTS / "linelist_ids.csv").set_index("year")
+    assert groups.loc[2015].to_dict() == {"Male": 2, "Female": 1}
+
+
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("Date of diagnosis", "{d:%d/%m/%Y}"),
+        ("Patient No,Age at diagnosis,Notified", "{i},3{i},{d:%m/%d/%Y}"),
+        ("CaseID,Date of birth,Date of diagnosis", "{i},1970-01-0{d.quarter},{d:%Y-%m-%d}"),
+        ("Sex,Month of diagnosis", "{s},{d:%Y-%m}"),
+    ],
+)
+def test_the_unfinished_end_of_a_list_is_left_out(heading, row):
+    values, notes, _ = read(people(heading, row, last="2012-05-31"))
+    assert values == {2010: 73, 2011: 73} and "2012 has only" in notes
+
+
+@pytest.mark.parametrize("row", ["{i},{d:%Y-%m-%d},4{i}", "{i},{d:%Y},4{i}"])
+def test_a_measurement_on_each_person_is_not_taken_for_a_count(row):
+    text = people("id,diagnosed,cd4", row)
+    with pytest.raises(InputError, match=r"could be '\(count the rows\)'"):
+        read(text)
+    assert read(text, cases="(count the rows)")[0] == {2010: 73, 2011: 73, 2012: 73}
+
+
+def test_people_with_no_date_are_named_and_an_empty_year_is_zero():
+    values, notes, _ = read("id,date\n1,2010-01-05\n2,2010-06-01\n3,\n4,2012-12-30")
+    assert values == {2010: 2, 2011: 0, 2012: 1} and "1 row(s) with no 'date': 4" in notes
