@@ -101,7 +101,7 @@ def _add_curves(result: Report, ax: Axes, values: pd.Series, until: int, kind: s
     for row in rows:
         if row["limiting_curve"]:
             result.sentences.append(
-                f"The {row['curve']} fit has no finite optimum. It tends to {row['limiting_curve']}."
+                f"The {row['curve']} fit has no finite optimum, but nears {row['limiting_curve']}."
             )
     shown = fits[["curve"]].join(fits[["A", "B", "C"]].map(rounded))
     shown["M"] = ["–" if np.isnan(year) else f"{year:.1f}" for year in fits["M"]]

@@ -53,7 +53,7 @@ def add(result: Report, counts: pd.Series, kind: str) -> None:
     if bent.pvalues[0] < 0.05:
         trend = "fell" if bent.params[0] < 0 else "rose"
         result.sentences.append(
-            f"The growth rate {trend} over those years ({p_value(bent.pvalues[0])}), so that figure "
+            f"The growth rate {trend} over those years ({p_value(bent.pvalues[0])}), so that rate "
             "is only an average. Do not carry it forward: fit fewer years."
         )
     row = {"first_year": counts.index[0], "last_year": counts.index[-1], "dispersion": fit.scale}

@@ -182,7 +182,7 @@ def _add_hazard_ratios(result: Report, frame: pd.DataFrame) -> None:
         )
     else:
         result.sentences.append(
-            "There is no sign that a hazard ratio changes with time, though few events can hide one."
+            "No hazard ratio clearly changes with time, though few events can hide a change."
         )
     if people["event"].sum() < 10 * len(table):
         result.sentences.append("With under ten events for each hazard ratio, they are unsteady.")

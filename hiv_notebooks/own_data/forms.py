@@ -22,7 +22,7 @@ def counts_form(path: str | Path | None = None) -> None:
 
 
 def survival_form(path: str | Path | None = None) -> None:
-    """Show a form that estimates survival, fits four models, compares groups and gives hazard ratios.
+    """Show a form that estimates survival, fits four models and compares groups of people.
 
     Parameters
     ----------

@@ -43,7 +43,8 @@ DATABANK = across("Series Name,Series Code,Country Name,Country Code", "{y} [YR{
 )
 WHO = long(
     "IndicatorCode,Indicator,ValueType,ParentLocation,Location type,SpatialDimValueCode,Location,"
-    "Period type,Period,FactValueNumeric,FactValueNumericLow,FactValueNumericHigh,Value,DateModified",
+    "Period type,Period,FactValueNumeric,FactValueNumericLow,FactValueNumericHigh,Value,"
+    "DateModified",
     "H26,Number of new HIV infections,numeric,East,Country,ARL,Arland,Year,{y},{c},9,{d},"
     "{c} [9 – {d}],2020-09-02T06:00:00.000Z",
     "H26,Number of new HIV infections,numeric,West,Country,BOR,Borvia,Year,{y},,,,No data,"
@@ -102,8 +103,8 @@ DOWNLOADS = {
     "UNAIDS data set": (
         long(
             "Indicator,Unit,Subgroup,Area,Area ID,Time Period,Source,Data value,Footnote",
-            "New HIV infections,Number,All ages estimate,Arland,ARL,{y},UNAIDS_Estimates_,{c},",
-            "New HIV infections,Number,All ages upper estimate,Arland,ARL,{y},UNAIDS_Estimates_,{d},",
+            "New HIV infections,Number,All ages estimate,Arland,ARL,{y},UNAIDS_,{c},",
+            "New HIV infections,Number,All ages upper estimate,Arland,ARL,{y},UNAIDS_,{d},",
         ),
         "'Subgroup'",
         {"where": {"Subgroup": "All ages estimate"}},
@@ -115,7 +116,7 @@ DOWNLOADS = {
     ),
     "CDC WONDER": (
         long('"Notes"\t"Year Diagnosed"\t"Year Diagnosed Code"\tCases', '\t"{y}"\t"{y}"\t{c}')
-        + '\n"Total"\t\t\t4057\n"---"\n"Dataset: AIDS Public Use"\n"1. Cases, by year, are counts."',
+        + '\n"Total"\t\t\t4057\n"---"\n"Dataset: AIDS Public Use"\n"1. Cases, by year."',
         None,
         {},
     ),

@@ -279,7 +279,8 @@ def test_a_column_of_text_is_never_the_times():
 
 
 def test_entry_is_on_the_clock_of_the_times():
-    text = "infected,enrolled,last,died\n2001-01-01,2001-01-11,2001-02-01,1\n2001-03-01,2001-02-01,2001-03-08,0"
+    text = "infected,enrolled,last,died\n2001-01-01,2001-01-11,2001-02-01,1\n"
+    text += "2001-03-01,2001-02-01,2001-03-08,0"
     frame = files.read_survival(text, start="infected", end="last", entry="enrolled")
     assert frame.to_dict("list") == {"time": [31, 7], "event": [1, 0], "entry": [10, 0]}
     text = "entry,time,died\n2,5,1\n0,3,0\n4,4,1\n,6,1"

@@ -292,7 +292,8 @@ def test_data_with_no_censored_time_get_a_warning(opened):
             "counts",
             {
                 "belgium_aids-data": "year,cases",
-                "belgium_aids-curves": "curve,A,B,C,M,rss,plateau,plateau_lower,plateau_upper,limiting_curve",
+                "belgium_aids-curves": "curve,A,B,C,M,rss,plateau,"
+                "plateau_lower,plateau_upper,limiting_curve",
                 "belgium_aids-forecast": "year,median,lower_80,upper_80,lower_95,upper_95",
             },
         ),
