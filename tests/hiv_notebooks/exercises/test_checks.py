@@ -121,7 +121,7 @@ def test_sensible_rounding_is_accepted(number):
         ("4.5", "np.abs", "", "have cancelled"),
         ("4.5", "range(2000", "range(2002", "loses the first"),
         ("4.5", "2012", "2011", "a year early"),
-        ("4.5", "last + change", "last - change", "two years before"),
+        ("4.5", "last + (last - before)", "before", "two years before"),
         (
             "4.6",
             'months, older["died"], "exp',
