@@ -81,7 +81,7 @@ _OUTBREAK = Problem(
         "delay": Drawn([10, 40, 25], lambda random: random.sample(range(10, 50, 5), 3)),
         "guess": Drawn([200, 300, 500], lambda random: random.sample(range(100, 1000, 100), 3)),
         "counted": Drawn(
-            [30, 170, 380], lambda random: sorted(random.sample(range(20, 600, 10), 3))
+            [30, 180, 380], lambda random: sorted(random.sample(range(20, 600, 10), 3))
         ),
     },
     _outbreak_phrases,

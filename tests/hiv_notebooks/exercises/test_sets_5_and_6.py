@@ -3,8 +3,9 @@
 import pytest
 
 from hiv_notebooks.exercises import _draws
+from hiv_notebooks.exercises._parts import Number
 
-from .working import NUMBERS, PROBLEMS, answer_cell, run, shown, untouched
+from .working import NUMBERS, PROBLEMS, answer_cell, parts, run, shown, untouched
 
 OURS = [number for number in NUMBERS if number[0] in "56"]
 
@@ -22,6 +23,14 @@ def changed(number, old, new, draw=""):
 @pytest.mark.parametrize("number", OURS)
 def test_the_standard_numbers_suit_the_story(number):
     assert PROBLEMS[number].sensible(_draws.numbers(PROBLEMS[number], ""))
+
+
+@pytest.mark.parametrize("number", OURS)
+def test_with_the_standard_numbers_no_usual_mistake_is_near_the_answer(number):
+    for part in parts(number).values():
+        if isinstance(part, Number):
+            gaps = [abs(slip / part.right - 1) for slip in part.mistakes.values()]
+            assert min(gaps) > 2 * part.tolerance
 
 
 # Slips made in the worked solutions' own code, so the keys' values for them are tested too.
@@ -162,7 +171,7 @@ def mixed_R0(people, activity, chance, duration, own):
         ),
         ("5.2", "hazard_B_to_A = 1.05 / 0.357\nmedian_B_to_A = 1 / 2.94**0.714"),
         ("5.3", "partial_likelihood = 0.357 * 0.222 * 0.556"),
-        ("6.1", "expected_in_year_2 = 50 + 120 + 50\nnew_guess = (46 + 207) / 0.5"),
+        ("6.1", "expected_in_year_2 = 50 + 120 + 50\nnew_guess = (49 + 207) / 0.5"),
         ("6.2", "R0_before = 1.72\nnew_prevalence = 1 - 1 / 1.46"),
         ("6.3", "f_needed = 0.713\ns_needed = 21.4 / (0.25 + 2.8 + 21.4)"),
         ("5.4", BY_BADNESS),
