@@ -95,7 +95,7 @@ def try_again(set_number: int | str) -> None:
     _clear_answers(notebook)
     path = write_new(f"{name}_again.ipynb", nbformat.writes(notebook).encode("utf-8"))
     link = f"[{path.name}]({quote(path.name)})"
-    display(Markdown(f"Your new copy is {link}. Empty this cell, or Run All will save another."))
+    display(Markdown(f"Your new copy is {link}. Delete your line, or Run All will save another."))
 
 
 def _clear_answers(notebook: "NotebookNode") -> None:
