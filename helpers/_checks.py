@@ -37,13 +37,15 @@ def numbers(values: ArrayLike, name: str) -> Floats:
     array = floats(values, name)
     if array.ndim != 1:
         raise InputError(f"{name} must be one list of numbers, but its shape is {array.shape}.")
-    bad = np.flatnonzero(~np.isfinite(array))
-    if bad.size:
-        raise InputError(
-            f"{name} has {bad.size} missing (NaN) or infinite value(s), the first in row "
-            f"{bad[0] + 1}. Correct those rows or leave them out."
-        )
+    if not np.isfinite(array).all():
+        bad = counted(~np.isfinite(array), "missing (NaN) or infinite")
+        raise InputError(f"{name} has {bad}. Correct those rows or leave them out.")
     return array
+
+
+def counted(rows: Flags, kind: str) -> str:
+    """Say how many rows hold this kind of value, and which is the first."""
+    return f"{rows.sum()} {kind} value(s), the first in row {rows.argmax() + 1}"
 
 
 def amounts(values: Any, name: str) -> Floats:
@@ -69,6 +71,11 @@ def times(t: ArrayLike) -> Floats:
     return array
 
 
+def plain(values: Floats) -> Floats | float:
+    """Give a single answer as a Python float, which a notebook shows as a bare number."""
+    return values if np.ndim(values) else float(values)
+
+
 def has_labels(index: pd.Index) -> bool:
     """Tell labels from the row numbers 0, 1, 2, ... that pandas gives by default."""
     return not index.equals(pd.RangeIndex(len(index)))
@@ -89,13 +96,6 @@ def paired(**columns: Any) -> None:
             )
         if clash:
             raise InputError(f"{clash} Or add .to_numpy() to pair the rows by position.")
-
-
-def number_pairs(**columns: Any) -> list[Floats]:
-    """Return named columns of finite numbers that pair up row by row."""
-    arrays = [numbers(column, name) for name, column in columns.items()]
-    paired(**columns)
-    return arrays
 
 
 def _clash(one: str, first: pd.Index, other: str, second: pd.Index) -> str:
@@ -125,7 +125,8 @@ def _some(rows: pd.Index) -> str:
 
 def yearly_counts(years: Any, cases: Any, purpose: str, fewest: int) -> tuple[Floats, Floats]:
     """Check a count for each of some calendar years, and put them in order of year."""
-    year, count = number_pairs(years=years, cases=cases)
+    year, count = numbers(years, "years"), numbers(cases, "cases")
+    paired(years=years, cases=cases)
     if len(year) < fewest:
         raise InputError(
             f"{purpose} needs counts for at least {fewest} years, but there are "
@@ -159,12 +160,14 @@ def delay(values: Any) -> Floats:
     return chances
 
 
-def named(values: Any, name: str) -> dict[str, float]:
-    """Return a dict or Series of parameters as a dict of finite floats."""
+def named(values: Any, name: str, choices: Iterable[str], kind: str) -> dict[str, float]:
+    """Return a dict or Series of parameters, each among `choices`, as a dict of finite floats."""
     if not hasattr(values, "items"):
         raise InputError(f"{name} must be a dict of names and their values, not {values!r}.")
     if len(set(values.keys())) < len(values):
         raise InputError(f"{name} gives a name twice. Give each name once.")
+    for key in dict(values):
+        one_of(key, choices, kind)
     return {key: numbers([value], f"The value of {key}").item() for key, value in values.items()}
 
 

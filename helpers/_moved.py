@@ -6,19 +6,10 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-MOVED = {
-    "helpers.claims": "hiv_notebooks.claims",
-    "helpers.datasets": "hiv_notebooks.datasets",
-    "helpers.exercises": "hiv_notebooks.exercises",
-    "helpers.explore": "hiv_notebooks.explore",
-    "helpers.files": "hiv_notebooks.files",
-    "helpers.own_data": "hiv_notebooks.own_data",
-    "helpers.plots": "hiv_notebooks.plots",
-    # An install made before the checkout was updated still starts these two by their old names.
-    "helpers._launcher": "hiv_notebooks._launcher",
-    "helpers._server": "hiv_notebooks._server",
-}
-PUBLIC = [old.removeprefix("helpers.") for old in MOVED if "._" not in old]
+PUBLIC = ["claims", "datasets", "exercises", "explore", "files", "own_data", "plots"]
+# An install made before the checkout was updated still starts these two by their old names.
+STARTED = ["_launcher", "_server"]
+MOVED = {f"helpers.{name}": f"hiv_notebooks.{name}" for name in PUBLIC + STARTED}
 
 
 class _OldNames(MetaPathFinder, Loader):

@@ -1,5 +1,6 @@
 """How a result shows itself in a notebook."""
 
+import math
 from collections.abc import Sequence
 from html import escape
 
@@ -9,16 +10,34 @@ Parts = tuple[str, pd.DataFrame, Sequence[str]]
 
 
 class Shown:
-    """A result that shows itself as a heading, a table and its warnings."""
+    """A result that shows itself as a heading, a table (unless it is empty) and its warnings."""
 
     def _parts(self) -> Parts:
         raise NotImplementedError
 
     def __repr__(self) -> str:
         heading, table, warnings = self._parts()
-        return "\n".join([heading, table.to_string(), *(f"Warning: {w}" for w in warnings)])
+        rows = [] if table.empty else [table.to_string()]
+        return "\n".join([heading, *rows, *(f"Warning: {w}" for w in warnings)])
 
     def _repr_html_(self) -> str:
         heading, table, warnings = self._parts()
+        rows = "" if table.empty else table.to_html(border=0)
         notes = "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in warnings)
-        return f"<div><p>{escape(heading)}</p>{table.to_html(border=0)}{notes}</div>"
+        return f"<div><p>{escape(heading)}</p>{rows}{notes}</div>"
+
+
+def in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """Write a table's numbers to four digits, and say what an infinite one means."""
+
+    def cell(value: float, row: str) -> str:
+        if math.isinf(value):
+            return "not reached" if row == "median" else "infinite"
+        if math.isnan(value):
+            return ""
+        if row == "C" and 0 < abs(value - 1) < 0.1:  # its distance from 1 is what matters
+            return f"{value:.{2 - math.floor(math.log10(abs(value - 1)))}f}"
+        return f"{value:,.0f}" if 999.5 <= value < 1e9 else f"{value:#.4g}"
+
+    rows = [[cell(value, row) for value in values] for row, values in table.iterrows()]
+    return pd.DataFrame(rows, index=table.index, columns=table.columns)

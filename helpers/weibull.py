@@ -6,44 +6,23 @@ of SciPy or R, nor the ``lambda_`` of lifelines. `from_convention` translates th
 """
 
 import math
-from collections.abc import Mapping
-from numbers import Integral, Real
-from types import MappingProxyType
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from helpers import InputError, _checks
-from helpers._checks import Floats
+from helpers._checks import Floats, plain
 
-__all__ = [
-    "CONVENTIONS",
-    "cumulative_hazard",
-    "density",
-    "from_convention",
-    "hazard",
-    "log_interval",
-    "mean",
-    "median",
-    "moment",
-    "percentile",
-    "sample",
-    "survival",
-    "to_convention",
-    "variance",
-]
-
-CONVENTIONS: Mapping[str, tuple[str, str]] = MappingProxyType(
-    {
-        "paper": ("lam", "gamma"),  # S = exp(-lam t^gamma)
-        "median": ("median", "gamma"),  # S = (1/2)^((t / median)^gamma)
-        "scipy": ("scale", "c"),  # weibull_min: S = exp(-(t / scale)^c)
-        "dweibull": ("scale", "shape"),  # R: S = exp(-(t / scale)^shape)
-        "survreg": ("intercept", "scale"),  # R: S = exp(-(t / e^intercept)^(1 / scale))
-        "lifelines": ("lambda_", "rho_"),  # WeibullFitter: S = exp(-(t / lambda_)^rho_)
-    }
-)
+CONVENTIONS = {
+    "paper": ("lam", "gamma"),  # S = exp(-lam t^gamma)
+    "median": ("median", "gamma"),  # S = (1/2)^((t / median)^gamma)
+    "scipy": ("scale", "c"),  # weibull_min: S = exp(-(t / scale)^c)
+    "dweibull": ("scale", "shape"),  # R: S = exp(-(t / scale)^shape)
+    "survreg": ("intercept", "scale"),  # R: S = exp(-(t / e^intercept)^(1 / scale))
+    "lifelines": ("lambda_", "rho_"),  # WeibullFitter: S = exp(-(t / lambda_)^rho_)
+}
 """The name of each convention, and the names of its two parameters."""
 
 
@@ -51,12 +30,12 @@ def cumulative_hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """Return H(t) = λ t^γ, the hazard added up from time 0 to `t` (no unit)."""
     _positive(lam=lam, gamma=gamma)
     with np.errstate(over="ignore"):
-        return _plain(lam * _checks.times(t) ** gamma)
+        return plain(lam * _checks.times(t) ** gamma)
 
 
 def survival(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """Return S(t) = exp(-λ t^γ), the share of people still alive at time `t`."""
-    return _plain(np.exp(-cumulative_hazard(t, lam, gamma)))
+    return plain(np.exp(-cumulative_hazard(t, lam, gamma)))
 
 
 def hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
@@ -66,13 +45,13 @@ def hazard(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """
     _positive(lam=lam, gamma=gamma)
     with np.errstate(divide="ignore", over="ignore"):
-        return _plain(_checks.times(t) ** (gamma - 1) * lam * gamma)
+        return plain(_checks.times(t) ** (gamma - 1) * lam * gamma)
 
 
 def density(t: ArrayLike, lam: float, gamma: float) -> Floats | float:
     """Return f(t) = h(t) S(t), deaths per unit time at `t` per person alive at the start."""
     alive = survival(t, lam, gamma)
-    return _plain(np.where(alive > 0, hazard(t, lam, gamma), 0.0) * alive)
+    return plain(np.where(alive > 0, hazard(t, lam, gamma), 0.0) * alive)
 
 
 def moment(n: float, lam: float, gamma: float) -> float:
@@ -102,7 +81,7 @@ def percentile(p: ArrayLike, lam: float, gamma: float) -> Floats | float:
     if not np.all((share >= 0) & (share <= 1)):
         raise InputError("p must lie between 0 and 1. Use 0.9 for the 90th percentile.")
     with np.errstate(divide="ignore", over="ignore"):
-        return _plain((-np.log1p(-share) / lam) ** (1 / gamma))
+        return plain((-np.log1p(-share) / lam) ** (1 / gamma))
 
 
 def median(lam: float, gamma: float) -> float:
@@ -122,9 +101,8 @@ def sample(n: int, lam: float, gamma: float, *, seed: int | np.random.Generator)
     seed
         A whole number, which always gives the same times, or a NumPy generator to draw from.
     """
-    if not isinstance(n, Integral) or n < 1:
-        raise InputError(f"n must be a whole number of people, 1 or more, not {n!r}.")
-    return np.asarray(percentile(_checks.generator(seed).random(int(n)), lam, gamma))
+    shares = _checks.generator(seed).random(_checks.whole(n, "n", 1, 10**9))
+    return np.asarray(percentile(shares, lam, gamma))
 
 
 def log_interval(estimate: float, variance: float, level: float = 0.95) -> tuple[float, float]:
@@ -222,11 +200,6 @@ def _positive(**values: float) -> None:
         if not isinstance(value, Real) or not 0 < value < math.inf:
             shown = repr(value) if isinstance(value, str) else value
             raise InputError(f"{name} must be one finite number above 0, not {shown}.")
-
-
-def _plain(values: Floats) -> Floats | float:
-    """Give a single answer as a Python float, which a notebook shows as a bare number."""
-    return values if np.ndim(values) else float(values)
 
 
 def _exp(x: float) -> float:

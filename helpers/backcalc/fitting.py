@@ -66,31 +66,26 @@ def fit(years: ArrayLike, cases: ArrayLike, delay: ArrayLike, *, smooth: bool = 
             f"{years[too_soon][0]:.0f}, yet that year has cases. Add earlier years with 0 cases."
         )
 
-    infections, settled = _iterate(cases, chances, smooth)
-    fitted, seen = every_year @ infections, chances.sum(axis=0)
-    if not smooth:
-        infections[seen == 0] = np.nan
+    seen = chances.sum(axis=0)
     warnings = _warnings(calendar, years, cases, delay, seen)
-    if not settled:
-        warnings.append(f"The estimates were still moving after {_MOST_STEPS:,} steps.")
-    return Fit(
-        pd.Series(infections, calendar, name="infections"),
-        pd.Series(fitted, calendar, name="fitted"),
-        tuple(warnings),
-    )
-
-
-def _iterate(cases: Floats, chances: Floats, smooth: bool) -> tuple[Floats, bool]:
-    """Step from a level guess until nothing moves. Say whether that happened."""
-    infections = np.full(chances.shape[1], cases.mean())
+    infections = np.full(len(calendar), cases.mean())  # A level guess, to improve until it rests.
     for _ in range(_MOST_STEPS):
         before = infections
         infections = em_step(infections, cases, chances)
         if smooth:
             infections = smoothed(infections)
         if np.abs(infections - before).max() <= 1e-9 * infections.max():
-            return infections, True
-    return infections, False
+            break
+    else:
+        warnings.append(f"The estimates were still moving after {_MOST_STEPS:,} steps.")
+    fitted = every_year @ infections
+    if not smooth:
+        infections[seen == 0] = np.nan
+    return Fit(
+        pd.Series(infections, calendar, name="infections"),
+        pd.Series(fitted, calendar, name="fitted"),
+        tuple(warnings),
+    )
 
 
 def _warnings(

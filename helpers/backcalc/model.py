@@ -51,8 +51,5 @@ def em_step(infections: Floats, cases: Floats, chances: Floats) -> Floats:
 
 def smoothed(infections: Floats) -> Floats:
     """Average each year with its neighbours, by weights 1/4, 1/2, 1/4 (2/3, 1/3 at the ends)."""
-    total = infections / 2
-    total[1:] += infections[:-1] / 4
-    total[:-1] += infections[1:] / 4
-    total[[0, -1]] /= 3 / 4
-    return total
+    total = np.convolve(infections, [1, 2, 1], "same")
+    return total / np.convolve(np.ones(len(infections)), [1, 2, 1], "same")

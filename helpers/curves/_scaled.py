@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers.curves._search import LOG_B, LOG_T, SIGN, Found, Problem, W, log_of
+from helpers.curves._search import LOG_B, LOG_T, LOG_T_GOMPERTZ, SIGN, Found, Problem, W
 from helpers.curves.model import plateau
 
 NAMES = ("A", "B", "C", "M", "T")
@@ -24,46 +24,46 @@ class Scaled:
     def __init__(self, x: ArrayLike, y: ArrayLike, model: str, fixed: Mapping[str, float]) -> None:
         self.fixed = checked_parameters(model, fixed, "fixed")
         self.free = [name for name in NAMES if name not in self.fixed]
-        x, y = _checks.number_pairs(x=x, y=y)
-        needed, distinct = max(len(self.free) + 1, 2), len(np.unique(x))
+        times, counts = _checks.numbers(x, "x"), _checks.numbers(y, "y")
+        _checks.paired(x=x, y=y)
+        needed, distinct = max(len(self.free) + 1, 2), len(np.unique(times))
         if distinct < needed:
             raise InputError(
                 f"Too few points: {len(self.free)} free parameters need at least {needed} "
                 f"different values of x, and there are {distinct}. Add data or fix a parameter."
             )
-        if np.ptp(y) == 0:
+        if np.ptp(counts) == 0:
             raise InputError(
-                f"The series is constant (always {y[0]:g}), so it has no growth to fit. "
+                f"The series is constant (always {counts[0]:g}), so it has no growth to fit. "
                 "Describe it by that one value."
             )
-        order = np.lexsort((y, x))
-        self.x, self.y = x[order], y[order]
-        self.origin = self.fixed.get("M", (x.min() + x.max()) / 2)
-        self.width = float(np.abs(x - self.origin).max())
+        order = np.lexsort((counts, times))
+        self.x, self.y = times[order], counts[order]
+        self.spare = len(times) - len(self.free)
+        self.origin = self.fixed.get("M", (times.min() + times.max()) / 2)
+        self.width = float(np.abs(times - self.origin).max())
         self.base, self.spread = self.fixed.get("A", 0.0), float(self.y.std())
 
         B, C, T = (self.fixed.get(name) for name in "BCT")
         # A logistic read backwards is the same curve with another A and C, so B > 0 covers it.
         mirrored = T == 1 and C is None and "A" not in self.fixed
         signs = (1,) if mirrored else (1, -1)
+        log_t = max(float(np.log(T)), LOG_T_GOMPERTZ) if T else LOG_T_GOMPERTZ
         self.problem = Problem(
-            u=self.u(self.x),
+            u=(self.x - self.origin) / self.width,
             signs=(int(np.sign(B)),) if B else signs,
-            log_t=None if T is None else log_of(T),
+            log_t=None if T is None else log_t,
             b=None if B is None else abs(B) * self.width,
             centred="M" in self.fixed,
             zero_a="A" in self.fixed,
             c=None if C is None else C / self.spread,
         )
 
-    def u(self, x: Floats) -> Floats:
-        return (x - self.origin) / self.width
-
     def scaled(self, y: Floats) -> Floats:
         return np.atleast_2d((y - self.base) / self.spread)
 
     def predict(self, found: Found, x: Floats) -> Floats:
-        return self.base + self.spread * found.predict(self.problem, self.u(x))
+        return self.base + self.spread * found.predict(self.problem, (x - self.origin) / self.width)
 
     def parameters(self, found: Found) -> dict[str, float]:
         shape = found.shapes[0]
@@ -87,12 +87,13 @@ def checked_parameters(model: str, given: Mapping[str, float], argument: str) ->
     """Check parameter values, and add the T that the model implies."""
     _checks.one_of(model, _MODELS, "model")
     values = dict(_MODELS[model])
-    for name, number in _checks.named(given, argument).items():
-        _checks.one_of(name, NAMES, "parameter")
+    for name, number in _checks.named(given, argument, NAMES, "parameter").items():
         if values.setdefault(name, number) != number:
             raise InputError(f'The {model} has T = {values["T"]:g}. Use model="generalised".')
         if name in "BC" and number == 0:
             raise InputError(f"{name} = 0 makes the curve a flat line. Give another value.")
+        if name == "T" and number < 0:
+            raise InputError(f"T must be positive, or 0 for the Gompertz curve, not {number}.")
     return values
 
 

@@ -18,7 +18,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from helpers import InputError
 from helpers._checks import Flags, Floats
 
 SIGN, LOG_B, W, LOG_T = range(4)
@@ -34,36 +33,10 @@ _LOWEST = np.array([-1, -12, -np.inf, LOG_T_GOMPERTZ])
 _HIGHEST = np.array([1, 40, np.inf, 25])
 
 
-def log_of(T: float) -> float:
-    """Return log T, with T = 0 standing for the Gompertz."""
-    if not 0 <= T < np.inf:
-        raise InputError(f"T must be positive, or 0 for the Gompertz curve, not {T}.")
-    return max(float(np.log(T)), LOG_T_GOMPERTZ) if T > 0 else LOG_T_GOMPERTZ
-
-
 def log_shape(z: Floats, log_t: Floats | float) -> Floats:
     """Return the log of (1 + T exp(-z))^(-1/T), without overflow."""
     excess = log_t - z
     return -(np.maximum(excess, 0) + np.log1p(np.exp(-np.abs(excess)))) * np.exp(-log_t)
-
-
-def log_slope(z: Floats, log_t: Floats | float) -> Floats:
-    """Return the derivative of `log_shape` with respect to z."""
-    return 1 / (np.exp(log_t) + np.exp(np.minimum(z, 700)))
-
-
-def derivatives(x: Floats, A: float, B: float, C: float, M: float, T: float) -> dict[str, Floats]:
-    """Return how `generalised` responds to each of its parameters."""
-    z, log_t = B * (x - M), log_of(T)
-    log_g, slope = log_shape(z, log_t), log_slope(z, log_t)
-    g = np.exp(log_g)
-    return {
-        "A": np.ones_like(x),
-        "B": C * g * slope * (x - M),
-        "C": g,
-        "M": -C * g * slope * B,
-        "T": -C * g * (log_g + slope) * np.exp(-log_t),
-    }
 
 
 @dataclass(frozen=True)
@@ -161,7 +134,7 @@ def _linearise(problem: Problem, shapes: Floats, free: Floats, y: Floats) -> tup
     column = _centre(problem, _column(problem, shapes, scaled))
     height, residuals = _regress(problem, column, y)
 
-    slope = log_slope(z, log_t)
+    slope = 1 / (np.exp(log_t) + np.exp(np.minimum(z, 700)))  # of `log_shape`, with respect to z
     jacobian = np.empty((*free.shape, z.shape[1]))
     jacobian[:, 1] = slope * stretch
     jacobian[:, 0] = slope * (z - shapes[:, W, None] * stretch)
@@ -335,14 +308,14 @@ def search(problem: Problem, series: Floats, tolerance: float = 1e-13) -> Found:
     free = free if problem.log_t is None else free[:, :2]
     rss = _polish(problem, shapes, free, y, tolerance)
 
-    log_g = log_shape(problem.z(shapes, problem.u), shapes[:, LOG_T, None])
-    anchor = _anchor(problem, shapes, log_g)
     rank = np.repeat([KINDS.index(kind) for kind in kinds], len(y))
     handicapped = rss * (1 + _TIE * rank) + 1e-18 * rank * _dot(y, y).min()
     best = handicapped.reshape(len(kinds), -1).argmin(axis=0) * len(y) + np.arange(len(y))
 
-    shapes, anchor = shapes[best], anchor[best]
-    column = _column(problem, shapes, log_g[best] - anchor)
+    shapes = shapes[best]
+    log_g = log_shape(problem.z(shapes, problem.u), shapes[:, LOG_T, None])
+    anchor = _anchor(problem, shapes, log_g)
+    column = _column(problem, shapes, log_g - anchor)
     height, _ = _regress(problem, _centre(problem, column), y)
     offset = (series - height * column).mean(axis=1, keepdims=True)
     level = offset if problem.has_level else np.zeros_like(offset)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from html import escape
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,14 @@ from scipy import optimize, special
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
+from helpers._shown import Parts, Shown
 from helpers.curves._scaled import NAMES, Scaled, checked_parameters, describe_limit
-from helpers.curves._search import Found, derivatives, search
-from helpers.curves.model import generalised, plateau
+from helpers.curves._search import Found, search
+from helpers.curves.model import generalised, growth_rate, plateau
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(Shown):
     """A growth curve and how well it fits. Made by `fit` or `evaluate`.
 
     Attributes
@@ -49,13 +49,9 @@ class Fit:
         return self.limit is not None
 
     @property
-    def _spare(self) -> int:
-        return len(self._series.x) - len(self._series.free)
-
-    @property
     def variance(self) -> float:
         """RSS / (points - free parameters), in squared cases."""
-        return self.rss / self._spare
+        return self.rss / self._series.spare
 
     @property
     def aicc(self) -> float:
@@ -71,7 +67,7 @@ class Fit:
         free = self._series.free
         errors = np.full(len(free), np.nan)
         if free and not self.at_limit:
-            slopes = derivatives(self._series.x, **self.params)
+            slopes = _derivatives(self._series.x, **self.params)
             jacobian = np.column_stack([slopes[name] for name in free])
             scale = np.abs(jacobian).max(axis=0) + 1e-300
             _, singular, directions = np.linalg.svd(jacobian / scale, full_matrices=False)
@@ -92,7 +88,7 @@ class Fit:
         _checks.level(level)
         table = pd.DataFrame({"estimate": self.params, "stderr": self.stderr})
         table = table.loc[self._series.free]
-        half = special.stdtrit(self._spare, (1 + level) / 2) * table["stderr"]
+        half = special.stdtrit(self._series.spare, (1 + level) / 2) * table["stderr"]
         return table.assign(lower=table["estimate"] - half, upper=table["estimate"] + half)
 
     def plateau_interval(self, level: float = 0.95) -> tuple[float, float]:
@@ -108,7 +104,7 @@ class Fit:
         best = self if self._found else _fit(self.model, series)
         if "A" in series.fixed and best.plateau == series.base:
             return series.base, series.base
-        ceiling = best.rss + best.variance * special.fdtri(1, self._spare, level)
+        ceiling = best.rss + best.variance * special.fdtri(1, series.spare, level)
 
         def excess(height: float) -> float:
             if "A" in series.fixed:
@@ -149,7 +145,7 @@ class Fit:
         series, times = self._series, _checks.numbers(np.atleast_1d(x), "x")
         fitted = self.predict(series.x)
         residuals = series.y - fitted
-        residuals = (residuals - residuals.mean()) * np.sqrt(len(fitted) / self._spare)
+        residuals = (residuals - residuals.mean()) * np.sqrt(len(fitted) / series.spare)
         draws = fitted + _checks.generator(seed).choice(residuals, (refits, len(fitted)))
         batches = np.array_split(draws, min(refits, draws.size // 4000 + 1))
         found = (search(series.problem, series.scaled(batch)) for batch in batches)
@@ -157,25 +153,28 @@ class Fit:
         cuts = np.quantile(curves, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
         return pd.DataFrame(cuts.T, index=np.atleast_1d(x), columns=["median", "lower", "upper"])
 
-    def _summary(self) -> str:
+    def _parts(self) -> Parts:
         text = (
             f"{self.model.capitalize()} curve, {len(self._series.x)} points: "
             f"RSS {_figure(self.rss, 4)}, variance {_figure(self.variance, 4)}."
         )
         if self.limit:
-            return f"{text} No finite optimum: the fit keeps improving towards {self.limit}."
+            text += f" No finite optimum: the fit keeps improving towards {self.limit}."
+            return text, pd.DataFrame(), []
         text += f" It levels off at {self.plateau:.4g}."
         if not abs(self.params["C"]) > 2 * self.stderr["C"]:
             text += " The data barely determine that level: see plateau_interval()."
-        return text
+        return text, self.intervals().map(_figure), []
 
-    def __repr__(self) -> str:
-        table = "" if self.at_limit else "\n" + self.intervals().to_string(float_format=_figure)
-        return self._summary() + table
 
-    def _repr_html_(self) -> str:
-        table = "" if self.at_limit else self.intervals().to_html(float_format=_figure, border=0)
-        return f"<p>{escape(self._summary())}</p>{table}"
+def _derivatives(x: Floats, A: float, B: float, C: float, M: float, T: float) -> dict[str, Floats]:
+    """Return how `generalised` responds to each of its parameters."""
+    risen, slope = generalised(x, 0, B, 1, M, T), growth_rate(x, A, B, C, M, T)
+    if T > 1e-8:
+        by_t = -(C * special.xlogy(risen, risen) + slope / B) / T
+    else:  # Those two terms cancel, so take their limit as T falls to 0.
+        by_t = C * special.xlogy(np.sqrt(risen), risen) ** 2 / 2
+    return {"A": np.ones_like(x), "B": slope * (x - M) / B, "C": risen, "M": -slope, "T": by_t}
 
 
 def _figure(value: float, places: int = 3) -> str:

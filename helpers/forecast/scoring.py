@@ -62,8 +62,6 @@ def backtest(
     for seen in range(start, len(years)):
         origin = int(years[seen - 1])
         later = np.flatnonzero((years > origin) & (years <= origin + horizon))
-        if not later.size:
-            continue
         for name, method in methods.items():
             try:
                 result = method(years[:seen].astype(int), cases[:seen].copy(), horizon, level)

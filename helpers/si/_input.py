@@ -1,7 +1,7 @@
 """Turn what a reader passes to `si` into arrays, or say what is wrong with it."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,35 @@ from helpers import InputError, _checks
 from helpers._checks import Floats
 
 
-class Population(NamedTuple):
+class Population:
     """The size of each group at the start, and its yearly rates of growth and of death."""
 
-    at_risk: Floats
-    growth: Floats
-    mortality: Floats
+    def __init__(self, at_risk: Any, growth: Any, mortality: Any, groups: list[Hashable]) -> None:
+        self.groups = groups
+        self.at_risk = per_group(at_risk, "at_risk", groups)
+        if not (groups and self.at_risk.all()):
+            raise InputError("at_risk must be above 0 in every group. Leave out an empty group.")
+        self.growth = per_group(growth, "growth", groups, shared=True)
+        if (most := self.growth.max()) > 1:
+            raise InputError(f"growth of {most:g} is over 100% a year. Write 2% as 0.02.")
+        self.mortality = per_group(mortality, "mortality", groups, shared=True)
+
+    def infected(self, values: Any) -> Floats:
+        """Check the numbers infected at the start."""
+        start = per_group(values, "infected", self.groups)
+        self.require_room(start, elapsed=0)
+        return start
+
+    def require_room(self, cases: Floats, elapsed: int) -> None:
+        """Refuse a group with more cases than it can have people, `elapsed` years on."""
+        sizes = self.at_risk * np.exp(self.growth * elapsed)
+        for group, count, size in zip(self.groups, cases, sizes, strict=True):
+            if count > size:
+                raise InputError(
+                    f"Group {group!r} has more infected ({count:,.0f}) than people at risk "
+                    f"({size:,.0f}). at_risk is a number of people, the infected among them: "
+                    "raise it."
+                )
 
     def start(self, infected: Floats) -> Floats:
         """Stack susceptible, infected and infections so far, for each row of `infected`."""
@@ -25,13 +48,6 @@ class Population(NamedTuple):
 
 def _listed(values: Any) -> Any:
     return values if np.iterable(values) and not isinstance(values, str) else [values]
-
-
-def _labels(values: Any) -> list[Hashable]:
-    """Return the keys of a dict or Series, unless they are only row numbers."""
-    if isinstance(values, pd.Series):
-        return list(values.index) if _checks.has_labels(values.index) else []
-    return list(values) if isinstance(values, Mapping) else []
 
 
 def _as_frame(table: Any) -> Any:
@@ -52,18 +68,23 @@ def groups_of(rates: Any) -> list[Hashable]:
 def group_names(infected: Any, at_risk: Any, rates: Any) -> list[Hashable]:
     """Take the groups' names from whichever argument has them, or else number the groups."""
     matrices = rates.values() if isinstance(rates, Mapping) else [rates]
-    for names in [_labels(infected), _labels(at_risk), *map(groups_of, matrices)]:
+    keys = [list(one.keys()) for one in (infected, at_risk) if isinstance(one, Mapping | pd.Series)]
+    for names in [*keys, *map(groups_of, matrices)]:
         if _checks.has_labels(pd.Index(names)):
             return names
     return list(range(len(_checks.numbers(_listed(infected), "infected"))))
 
 
-def _require_names(labels: Sequence[Hashable], name: str, groups: Sequence[Hashable]) -> None:
-    if set(labels) != set(groups) or len(set(labels)) < len(labels):
-        raise InputError(
-            f"{name} names the groups {list(labels)}, but they are {list(groups)}. "
-            "Use the same names throughout, each once."
-        )
+def _are_names(labels: Any, name: str, groups: Sequence[Hashable]) -> bool:
+    """Tell the groups' names from a table's bare row numbers, and refuse any other labels."""
+    if set(labels) == set(groups) and len(set(labels)) == len(labels):
+        return True
+    if isinstance(labels, pd.Index) and not _checks.has_labels(labels):
+        return False
+    raise InputError(
+        f"{name} names the groups {list(labels)}, but they are {list(groups)}. "
+        "Use the same names throughout, each once."
+    )
 
 
 def _square(table: Any, name: str, groups: Sequence[Hashable]) -> NDArray[np.object_]:
@@ -77,9 +98,7 @@ def _square(table: Any, name: str, groups: Sequence[Hashable]) -> NDArray[np.obj
         )
     if not isinstance(table, pd.DataFrame):
         return cells
-    named = [axis for axis in table.axes if _checks.has_labels(axis) or set(axis) == set(groups)]
-    for axis in named:
-        _require_names(list(axis), name, groups)
+    named = [axis for axis in table.axes if _are_names(axis, name, groups)]
     if len(named) == 2:
         return table.loc[groups, groups].to_numpy(dtype=object)
     if named and list(named[0]) != list(groups):
@@ -89,14 +108,14 @@ def _square(table: Any, name: str, groups: Sequence[Hashable]) -> NDArray[np.obj
 
 def require_arrays(*values: Any) -> None:
     """Refuse lists and labelled tables where only positions count."""
-    if not all(isinstance(value, np.ndarray | float | int) for value in values):
-        raise InputError("slopes takes NumPy arrays, in one order of groups. Use np.array(...).")
+    for value in values:
+        if not isinstance(value, (np.ndarray, float, int)):
+            raise InputError("slopes takes NumPy arrays, in one order of groups. Use np.array().")
 
 
 def per_group(values: Any, name: str, groups: Sequence[Hashable], shared: bool = False) -> Floats:
     """Return a non-negative number for each group. If `shared`, one number may serve for all."""
-    if _labels(values) or (isinstance(values, pd.Series) and set(values.index) == set(groups)):
-        _require_names(list(values.keys()), name, groups)
+    if isinstance(values, Mapping | pd.Series) and _are_names(values.keys(), name, groups):
         values = [values[group] for group in groups]
     array = _checks.amounts(_listed(values), name)
     if shared and len(array) == 1:
@@ -106,34 +125,6 @@ def per_group(values: Any, name: str, groups: Sequence[Hashable], shared: bool =
             f"{name} has {len(array)} value(s) for {len(groups)} group(s). Give one for each group."
         )
     return array
-
-
-def population(at_risk: Any, growth: Any, mortality: Any, groups: Sequence[Hashable]) -> Population:
-    """Check the sizes of the groups and their rates of growth and death."""
-    sizes = per_group(at_risk, "at_risk", groups)
-    if not (len(sizes) and sizes.all()):
-        raise InputError("at_risk must be above 0 in every group. Leave out a group with nobody.")
-    births = per_group(growth, "growth", groups, shared=True)
-    if births.max() > 1:
-        raise InputError(f"growth of {births.max():g} is over 100% a year. Write 2% as 0.02.")
-    return Population(sizes, births, per_group(mortality, "mortality", groups, shared=True))
-
-
-def infected(values: Any, people: Population, groups: Sequence[Hashable]) -> Floats:
-    """Check the numbers infected at the start."""
-    start = per_group(values, "infected", groups)
-    require_room(start, people.at_risk, groups)
-    return start
-
-
-def require_room(cases: Floats, sizes: Floats, groups: Sequence[Hashable]) -> None:
-    """Refuse a group with more cases than people."""
-    for group, count, size in zip(groups, cases, sizes, strict=True):
-        if count > size:
-            raise InputError(
-                f"Group {group!r} has more infected ({count:,.0f}) than people at risk "
-                f"({size:,.0f}). at_risk is a number of people, the infected among them: raise it."
-            )
 
 
 def years(values: Any) -> Floats:
@@ -211,12 +202,3 @@ def places(contacts: Any, groups: Sequence[Hashable]) -> dict[str, Floats]:
         if not all(isinstance(name, str) or name == 0 for name in names.flat):
             raise InputError("contacts must have a rate's name in each cell, or 0 for no contact.")
     return {name: (names == name).astype(float) for name in names.flat if name != 0}
-
-
-def fixed(rates: Mapping[str, float], names: Sequence[str]) -> dict[str, float]:
-    """Check the rates that a fit is to hold."""
-    held = _checks.named(rates, "fixed")
-    for name in held:
-        _checks.one_of(name, names, "rate")
-    _checks.amounts(list(held.values()), "fixed")
-    return held

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint
 from scipy.optimize import brentq, lsq_linear
 
 from helpers import InputError
@@ -26,72 +25,62 @@ def advance(people: Population, rates: Floats, state: Floats, times: Floats) -> 
     """
     growth, mortality = people.growth[:, None], people.mortality[:, None]
 
-    def flat_slopes(_: float, flat: Floats) -> Floats:
+    def flat_slopes(flat: Floats, _time: float) -> Floats:
         susceptible, infected, _so_far = flat.reshape(*state.shape, 1)  # A column for each run.
         return np.concatenate(slopes(susceptible, infected, rates, growth, mortality), axis=None)
 
-    # A small group beside a large one empties so fast that explicit steps become tiny.
-    fastest = np.max(rates @ people.at_risk / people.at_risk + people.mortality)
-    span = times[-1] - times[0]
-    if people.growth.max() * span > 100:
+    if people.growth.max() * (times[-1] - times[0]) > 100:
         raise InputError("The population would grow too large. Use fewer years or less growth.")
-    if fastest * span > 100:
-        options = {"method": "LSODA", "rtol": 1e-9}
-    else:
-        options = {"method": "DOP853", "rtol": 1e-8, "first_step": min(span, 1.0)}
-    atol = min(1e-9, 1e-14 * people.at_risk.sum())  # sizes may be shares, not people
-    solved = solve_ivp(
-        flat_slopes, times[[0, -1]], state.ravel(), t_eval=times[1:], atol=atol, **options
+    atol = min(1e-11, 1e-16 * people.at_risk.sum())  # sizes may be shares, not people
+    # odeint copes when a small group beside a large one empties very fast.
+    solved, report = odeint(
+        flat_slopes, state.ravel(), times, rtol=1e-10, atol=atol, mxstep=100_000, full_output=True
     )
-    if not solved.success:
+    if report["message"] != "Integration successful.":
         raise InputError("The equations could not be solved. Use fewer years or lower rates.")
     # The exact solution is never negative; the solver's can be, by its tolerance.
-    later = np.maximum(solved.y.T, 0).reshape(-1, *state.shape)
-    return np.concatenate([state[None], later])
+    return np.maximum(solved, 0).reshape(-1, *state.shape)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
     """Least squares over the free rates, then log(1 + infected) if the start is unknown."""
 
     population: Population
-    places: Floats  # (free rate, group, group): 1 where that rate sits in the matrix
-    held: Floats  # (group, group): the rates that are not fitted
+    places: dict[str, Floats]  # for each rate, a matrix with 1 where it sits
+    held: dict[str, float]  # the rates that are not fitted
     infected: Floats | None
-    elapsed: NDArray[np.int_]  # years from the start to each row of counts
+    years: NDArray[np.int_]  # of the rows of counts; the start is a year before the first
     counts: Floats
     new: bool
     scale: Callable[[Floats], Floats]
 
-    @cached_property
-    def person(self) -> float:
-        """What stands for one person: 1, unless the counts are shares or otherwise below 1."""
-        return float(np.min(self.counts, where=self.counts > 1e-6 * self.counts.max(), initial=1))
-
-    @cached_property
-    def ceiling(self) -> Floats:
-        """The largest value of each unknown. The smallest is 0."""
-        rates = np.full(len(self.places), MAX_RATE)
-        if self.infected is not None:
-            return rates
-        return np.concatenate([rates, np.log1p(self.population.at_risk / self.person)])
-
-    @cached_property
-    def resolution(self) -> float:
-        """The squared residual that the solver's own error could account for."""
-        return 1e-12 * float(np.mean(self.scale(self.counts) ** 2))
+    def __post_init__(self) -> None:
+        self.free = [name for name in self.places if name not in self.held]
+        # What stands for one person: 1, unless the counts are shares or otherwise below 1.
+        self.person = np.min(self.counts, where=self.counts > 1e-6 * self.counts.max(), initial=1)
+        # The squared residual that the solver's own error could account for.
+        self.resolution = 1e-12 * float(np.mean(self.scale(self.counts) ** 2))
+        # The largest value of each unknown. The smallest is 0.
+        self.ceiling = np.full(len(self.free), MAX_RATE)
+        if self.infected is None:
+            self.ceiling = np.append(self.ceiling, np.log1p(self.population.at_risk / self.person))
 
     def unpack(self, points: Floats) -> tuple[Floats, Floats]:
         """Turn each row of unknowns into a matrix of rates and the infected at the start."""
-        free = len(self.places)
-        rates = self.held + np.tensordot(points[:, :free], self.places, axes=1)
+        values = self.held | dict(zip(self.free, points.T, strict=False))
+        groups = len(self.population.groups)
+        rates = np.zeros((len(points), groups, groups))
+        for name, place in self.places.items():
+            rates += np.multiply.outer(values[name], place)
         if self.infected is None:
-            return rates, self.person * np.expm1(points[:, free:])
+            return rates, self.person * np.expm1(points[:, -groups:])
         return rates, np.tile(self.infected, (len(points), 1))
 
-    def model(self, points: Floats, elapsed: NDArray[np.int_]) -> Floats:
+    def model(self, points: Floats, years: NDArray[np.int_]) -> Floats:
         """Return the modelled counts as (year, row of unknowns, group)."""
         rates, infected = self.unpack(points)
+        elapsed = years - self.years[0] + 1
         times = np.arange(elapsed[-1] + 1.0)
         states = advance(self.population, rates, self.population.start(infected), times)
         if self.new:
@@ -102,7 +91,7 @@ class Problem:
         """Return the residuals and their Jacobian, by forward differences."""
         step = 1e-7
         points = np.vstack([point, point + step * np.eye(len(point))])
-        gaps = self.scale(self.model(points, self.elapsed)) - self.scale(self.counts)[:, None]
+        gaps = self.scale(self.model(points, self.years)) - self.scale(self.counts)[:, None]
         residuals = gaps.swapaxes(0, 1).reshape(len(points), -1)
         return residuals[0], (residuals[1:] - residuals[0]).T / step
 
@@ -143,7 +132,7 @@ class Problem:
 
     def best(self) -> tuple[Floats, float]:
         """Minimise from slow, mixed spread and from fast spread within groups; keep the better."""
-        within = np.trace(self.places, axis1=1, axis2=2) > 0
+        within = [self.places[name].trace() > 0 for name in self.free]
         guesses = []
         for inside, across in [(0.05, 0.02), (0.4, 0.0)]:
             guess = np.where(within, inside, across)

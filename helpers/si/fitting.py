@@ -1,9 +1,7 @@
 """Fit the SI model's rates to counts, with a profile interval for each."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,13 +10,12 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from helpers import InputError, _checks
-from helpers._checks import Floats
+from helpers._shown import Parts, Shown
 from helpers.si import _input
 from helpers.si._solver import MAX_RATE, Problem
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(Shown):
     """Rates fitted by `fit`. It shows itself as its table, followed by its warnings.
 
     Attributes
@@ -35,15 +32,15 @@ class Fit:
         The residual sum of squares, on the scale of the loss.
     """
 
-    params: dict[str, float]
-    rates: Floats
-    infected: pd.Series
-    fitted: pd.DataFrame
-    rss: float
-    _problem: Problem
-    _best: Floats
-    _free: list[str]
-    _level: float
+    def __init__(self, problem: Problem, level: float) -> None:
+        self._problem, self._level = problem, level
+        self._best, self.rss = problem.best()
+        found = problem.held | dict(zip(problem.free, self._best.tolist(), strict=False))
+        self.params = {name: found[name] for name in problem.places}
+        rates, infected = problem.unpack(self._best[None])
+        self.rates = rates[0]
+        self.infected = pd.Series(infected[0], problem.population.groups, name="infected")
+        self.fitted = self.predict(problem.years)
 
     def predict(self, years: ArrayLike) -> pd.DataFrame:
         """Return the model's counts, of the kind that was fitted, with the rates unchanged.
@@ -53,11 +50,11 @@ class Fit:
         years
             Whole years in increasing order, from the first fitted year on.
         """
-        wanted, first = _input.whole_years(years), self.fitted.index[0]
+        wanted, first = _input.whole_years(years), self._problem.years[0]
         if wanted[0] < first:
             raise InputError(f"The fit starts in {first}. Ask for years from then on.")
-        counts = self._problem.model(self._best[None], wanted - first + 1)[:, 0]
-        return pd.DataFrame(counts, pd.Index(wanted, name="year"), self.fitted.columns)
+        counts = self._problem.model(self._best[None], wanted)[:, 0]
+        return pd.DataFrame(counts, pd.Index(wanted, name="year"), self.infected.index)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -72,14 +69,14 @@ class Fit:
         noise = max(self.rss / spare, problem.resolution)
         allowed = self.rss + noise * special.fdtri(1, spare, self._level)
         rows = []
-        for index, name in enumerate(self._free):
+        for index, name in enumerate(problem.free):
             lower, upper = (
                 problem.limit(self._best, self.rss, allowed, index, edge) for edge in (0, MAX_RATE)
             )
             upper = np.inf if upper == MAX_RATE else upper
             rows.append((self.params[name], lower, upper, upper <= 2 * lower))
         columns = ["estimate", "lower", "upper", "determined"]
-        return pd.DataFrame(rows, pd.Index(self._free, name="rate"), columns)
+        return pd.DataFrame(rows, pd.Index(problem.free, name="rate"), columns)
 
     @property
     def warnings(self) -> list[str]:
@@ -99,18 +96,10 @@ class Fit:
             )
         return found
 
-    def __repr__(self) -> str:
-        table = self.table.to_string(float_format="{:.3f}".format)
-        return "\n".join([self._heading(), table, *self.warnings])
-
-    def _repr_html_(self) -> str:
-        table = self.table.to_html(float_format="{:.3f}".format)
-        warnings = "".join(f"<li>{escape(sentence)}</li>" for sentence in self.warnings)
-        return f"<p>{self._heading()}</p>{table}<ul>{warnings}</ul>"
-
-    def _heading(self) -> str:
+    def _parts(self) -> Parts:
         first, last = self.fitted.index[[0, -1]]
-        return f"SI rates per year, {first}-{last}, with {100 * self._level:g}% profile intervals"
+        title = f"SI rates per year, {first}-{last}, with {100 * self._level:g}% profile intervals"
+        return title, self.table.round(3), self.warnings
 
 
 def fit(
@@ -161,42 +150,25 @@ def fit(
     _checks.one_of(loss, ["raw", "log"], "loss")
     _checks.level(level)
     years, groups, values = _input.counts(counts)
-    population = _input.population(at_risk, growth, mortality, groups)
-    start = None if infected is None else _input.infected(infected, population, groups)
+    population = _input.Population(at_risk, growth, mortality, groups)
     places = _input.places(contacts, groups)
-    held = _input.fixed({} if fixed is None else fixed, list(places))
-    free = [name for name in places if name not in held]
-    shape = (len(groups), len(groups))
+    held = _checks.named({} if fixed is None else fixed, "fixed", places, "rate")
+    _checks.amounts(list(held.values()), "fixed")
     problem = Problem(
         population,
-        places=np.reshape([places[name] for name in free], (len(free), *shape)),
-        held=sum((rate * places[name] for name, rate in held.items()), np.zeros(shape)),
-        infected=start,
-        elapsed=years - years[0] + 1,
+        places,
+        held,
+        infected=None if infected is None else population.infected(infected),
+        years=years,
         counts=values,
         new=observed == "new",
         scale=np.log1p if loss == "log" else np.asarray,
     )
-    _require_fittable(problem, groups)
-
-    best, rss = problem.best()
-    rates, starts = problem.unpack(best[None])
-    found = held | dict(zip(free, best.tolist(), strict=False))
-    fitted = problem.model(best[None], problem.elapsed)[:, 0]
-    return Fit(
-        {name: found[name] for name in places},
-        rates[0],
-        pd.Series(starts[0], groups, name="infected"),
-        pd.DataFrame(fitted, pd.Index(years, name="year"), groups),
-        float(rss),
-        problem,
-        best,
-        free,
-        level,
-    )
+    _require_fittable(problem)
+    return Fit(problem, level)
 
 
-def _require_fittable(problem: Problem, groups: Sequence[Hashable]) -> None:
+def _require_fittable(problem: Problem) -> None:
     """Refuse counts that are too few, or that no choice of rates could produce."""
     unknowns = len(problem.ceiling)
     if problem.counts.size <= unknowns:
@@ -211,6 +183,5 @@ def _require_fittable(problem: Problem, groups: Sequence[Hashable]) -> None:
             "Nobody is infected at the start, so no rates can produce a case. "
             "Leave infected out to have it estimated."
         )
-    people = problem.population
     cases = problem.counts.sum(axis=0) if problem.new else problem.counts.max(axis=0)
-    _input.require_room(cases, people.at_risk * np.exp(people.growth * problem.elapsed[-1]), groups)
+    problem.population.require_room(cases, elapsed=int(np.ptp(problem.years)) + 1)

@@ -61,8 +61,8 @@ def simulate(
         Tables of the infected, the susceptible and new infections.
     """
     groups = _input.group_names(infected, at_risk, rates)
-    population = _input.population(at_risk, growth, mortality, groups)
-    state = population.start(_input.infected(infected, population, groups)[None])
+    population = _input.Population(at_risk, growth, mortality, groups)
+    state = population.start(population.infected(infected)[None])
     times = _input.years(years)
     periods = _input.periods(rates, groups, times[0])
 

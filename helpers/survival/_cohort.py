@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers import InputError, _checks
-from helpers._checks import Flags, Floats
+from helpers._checks import Flags, Floats, counted
 
 # Times closer than this share of a typical time differ only by rounding. The value is R's.
 ROUNDING = 1.5e-8
@@ -20,10 +20,11 @@ class Cohort(NamedTuple):
     times: Floats
     died: Flags
     entry: Floats
+    tolerance: float = 0.0  # The largest difference of times that counted as rounding.
 
     def only(self, rows: Flags) -> "Cohort":
         """Return the people in these rows."""
-        return Cohort(self.times[rows], self.died[rows], self.entry[rows])
+        return Cohort(self.times[rows], self.died[rows], self.entry[rows], self.tolerance)
 
 
 def checked(times: ArrayLike, events: ArrayLike | None, entry: ArrayLike | None) -> Cohort:
@@ -33,7 +34,7 @@ def checked(times: ArrayLike, events: ArrayLike | None, entry: ArrayLike | None)
         raise InputError("times is empty. Give one time for each person.")
     if t.min() < 0:
         raise InputError(
-            f"times has {_count(t < 0, 'negative')}. A time is the end date minus the start date: "
+            f"times has {counted(t < 0, 'negative')}. A time is the end date minus the start date: "
             "check whether the dates are swapped."
         )
     died = np.ones(t.size, dtype=bool) if events is None else _died(events)
@@ -47,7 +48,7 @@ def checked(times: ArrayLike, events: ArrayLike | None, entry: ArrayLike | None)
 def _need_follow_up(unobserved: Flags) -> None:
     if unobserved.any():
         raise InputError(
-            f"entry must come before the time, but has {_count(unobserved, 'equal or later')}. "
+            f"entry must come before the time, but has {counted(unobserved, 'equal or later')}. "
             "Measure both from the same start: a time is not the length of follow-up. Leave out "
             "people who were never followed, or add a little to their times."
         )
@@ -66,22 +67,19 @@ def _died(events: ArrayLike) -> Flags:
                 "events is coded 1/2, and either code could mean a death. Look it up, then pass "
                 "events == 2 if 2 is a death (as in R), or events == 1 if 1 is."
             )
-        raise InputError(f"events has {_count(other, 'unknown')} ({codes[other][0]:g}). {_CODING}")
+        raise InputError(f"events has {counted(other, 'unknown')} ({codes[other][0]:g}). {_CODING}")
     return died
 
 
-def tied(cohort: Cohort) -> tuple[Cohort, float]:
-    """Make times equal that differ only by rounding, as 30.4 - 30.1 and 40.5 - 40.2 do.
-
-    Also return the tolerance: the largest difference that counted as rounding.
-    """
+def tied(cohort: Cohort) -> Cohort:
+    """Make times equal that differ only by rounding, as 30.4 - 30.1 and 40.5 - 40.2 do."""
     distinct = np.union1d(cohort.times, cohort.entry[cohort.entry > 0])
     tolerance = ROUNDING * distinct.mean()
     kept = np.append(0.0, distinct[np.diff(distinct, prepend=0) > tolerance])
     times = kept[np.searchsorted(kept, cohort.times, side="right") - 1]
     entry = kept[np.searchsorted(kept, cohort.entry, side="right") - 1]
     _need_follow_up((entry > 0) & (entry == times))
-    return Cohort(times, cohort.died, entry), tolerance
+    return Cohort(times, cohort.died, entry, tolerance)
 
 
 def need_deaths(died: Flags) -> None:
@@ -93,12 +91,19 @@ def need_deaths(died: Flags) -> None:
         )
 
 
+def few_deaths(deaths: int) -> list[str]:
+    """Return a warning if there are too few deaths for large-sample intervals."""
+    if deaths >= 20:
+        return []
+    return [f"With only {deaths} death(s), intervals and tests are rough: treat them as a guide."]
+
+
 def need_fittable(cohort: Cohort) -> None:
     """Require what the likelihood of every model needs."""
     t = cohort.times
     if t.min() == 0:
         raise InputError(
-            f"times has {_count(t == 0, 'zero')}, and these models need times above 0. Either "
+            f"times has {counted(t == 0, 'zero')}, and these models need times above 0. Either "
             "add a little to every time (half a day, if times are in whole days), or leave those "
             "rows out, which overstates survival if they are deaths. Say which you chose: it "
             "can move the fit."
@@ -118,24 +123,10 @@ def two_groups(groups: ArrayLike) -> dict[object, Flags]:
         raise InputError("groups must be one list, with a label for each person.")
     codes, names = pd.factorize(labels, sort=True)
     if (codes < 0).any():
-        raise InputError(f"groups has {_count(codes < 0, 'missing')}. Label or drop those rows.")
+        raise InputError(f"groups has {counted(codes < 0, 'missing')}. Label or drop those rows.")
     if len(names) != 2:
         raise InputError(
             f"The log-rank test compares two groups, but groups has {len(names)} different "
             "label(s). Keep the rows of two groups, or merge labels until two are left."
         )
     return {name: codes == code for code, name in enumerate(names)}
-
-
-def reading_times(t: ArrayLike) -> Floats:
-    """Check one time, or one list of times, and return a list."""
-    return _checks.numbers(np.atleast_1d(_checks.times(t)), "t")
-
-
-def shaped_like(t: ArrayLike, values: Floats) -> Floats | float:
-    """Answer a single time with a single number."""
-    return values if np.ndim(t) else float(values[0])
-
-
-def _count(rows: Flags, kind: str) -> str:
-    return f"{rows.sum()} {kind} value(s), the first in row {rows.argmax() + 1}"

@@ -10,14 +10,12 @@ from scipy import special
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._shown import Parts, Shown
+from helpers._shown import Parts, Shown, in_words
 from helpers.survival import _cohort
-from helpers.survival._cohort import Cohort
-from helpers.survival._report import few_deaths, in_words
+from helpers.survival._cohort import Cohort, few_deaths
 from helpers.survival.model import greenwood, logrank_chi2, number_at_risk, product_limit
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class KaplanMeier(Shown):
     """A Kaplan-Meier estimate, made by `kaplan_meier`. It shows itself as a summary.
 
@@ -34,12 +32,23 @@ class KaplanMeier(Shown):
     level : float
     """
 
-    steps: pd.DataFrame
-    median: float
-    median_interval: tuple[float, float]
-    level: float
-    _people: Cohort
-    _tolerance: float
+    def __init__(self, people: Cohort, level: float = 0.95) -> None:
+        self._people, self.level = people, level
+        grid = np.union1d(people.times, [0.0])
+        deaths = _tally(people.times[people.died], grid)
+        censored = _tally(people.times[~people.died], grid)
+        at_risk = number_at_risk(grid, people.times, people.entry)
+        divisor = np.maximum(at_risk, 1)  # With late entry, nobody may be at risk at time 0.
+        alive = product_limit(deaths, divisor)
+        with np.errstate(divide="ignore", invalid="ignore"):  # There is no band at S = 1 or S = 0.
+            spread = np.sqrt(greenwood(deaths, divisor)) / -np.log(alive)
+            power = np.exp(special.ndtri((1 + level) / 2) * spread)
+            lower, upper = alive**power, alive ** (1 / power)
+        columns = {"at_risk": at_risk, "deaths": deaths, "censored": censored}
+        counts = pd.DataFrame(columns, pd.Index(grid, name="time")).astype(int)
+        self.steps = counts.assign(survival=alive, lower=lower, upper=upper)
+        self.median = _halfway(grid, alive)
+        self.median_interval = _halfway(grid, np.nan_to_num(lower)), _halfway(grid, upper)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -47,7 +56,7 @@ class KaplanMeier(Shown):
         notes = few_deaths(self.steps["deaths"].sum())
         if math.isinf(self.median):
             notes.append("The median is not reached: the curve ends above one half.")
-        times, _, entry = self._people
+        times, entry = self._people.times, self._people.entry
         if entry.min() > 0:
             notes.append(
                 f"Nobody is observed before {entry.min():.4g}, so this is survival among those "
@@ -69,14 +78,15 @@ class KaplanMeier(Shown):
 
     def survival(self, t: ArrayLike) -> Floats | float:
         """Return the share alive after time `t`; NaN if follow-up ended earlier with survivors."""
-        times, alive = _cohort.reading_times(t), self.steps["survival"].to_numpy()
-        values = alive[self.steps.index.searchsorted(times + self._tolerance, side="right") - 1]
-        values[(times - self._tolerance > self.steps.index[-1]) & (values > 0)] = math.nan
-        return _cohort.shaped_like(t, values)
+        times, tolerance = _checks.times(t), self._people.tolerance
+        rows = np.searchsorted(self.steps.index, times + tolerance, side="right") - 1
+        alive = self.steps["survival"].to_numpy()[rows]
+        unknown = (times - tolerance > self.steps.index[-1]) & (alive > 0)
+        return _checks.plain(np.where(unknown, math.nan, alive))
 
     def at_risk(self, t: ArrayLike) -> pd.Series:
         """Return, by time, how many people were alive and still followed just before each `t`."""
-        times = _cohort.reading_times(t) - self._tolerance
+        times = _checks.amounts(np.atleast_1d(t), "t") - self._people.tolerance
         counts = number_at_risk(times, self._people.times, self._people.entry).astype(int)
         return pd.Series(counts, pd.Index(np.atleast_1d(t), name="time"), name="at_risk")
 
@@ -102,26 +112,7 @@ def kaplan_meier(
     Times that differ only by rounding count as tied.
     """
     _checks.level(level)
-    people, tolerance = _cohort.tied(_cohort.checked(times, events, entry))
-    return _estimate(people, tolerance, level)
-
-
-def _estimate(people: Cohort, tolerance: float, level: float) -> KaplanMeier:
-    grid = np.union1d(people.times, [0.0])
-    deaths = _tally(people.times[people.died], grid)
-    censored = _tally(people.times[~people.died], grid)
-    at_risk = number_at_risk(grid, people.times, people.entry)
-    divisor = np.maximum(at_risk, 1)  # With late entry, nobody may be at risk at time 0.
-    alive = product_limit(deaths, divisor)
-    with np.errstate(divide="ignore", invalid="ignore"):  # There is no band at S = 1 or S = 0.
-        spread = np.sqrt(greenwood(deaths, divisor)) / -np.log(alive)
-        power = np.exp(special.ndtri((1 + level) / 2) * spread)
-        lower, upper = alive**power, alive ** (1 / power)
-    counts = pd.DataFrame({"at_risk": at_risk, "deaths": deaths, "censored": censored}).astype(int)
-    steps = counts.assign(survival=alive, lower=lower, upper=upper).set_axis(grid)
-    steps.index.name = "time"
-    interval = _halfway(grid, np.nan_to_num(lower)), _halfway(grid, upper)
-    return KaplanMeier(steps, _halfway(grid, alive), interval, level, people, tolerance)
+    return KaplanMeier(_cohort.tied(_cohort.checked(times, events, entry)), level)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -155,7 +146,7 @@ def logrank(
     `groups` holds a label for each person, with exactly two different labels. The rest is as for
     `kaplan_meier`.
     """
-    people, tolerance = _cohort.tied(_cohort.checked(times, events, entry))
+    people = _cohort.tied(_cohort.checked(times, events, entry))
     _cohort.need_deaths(people.died)
     members = _cohort.two_groups(groups)
     _checks.paired(times=times, events=events, groups=groups, entry=entry)
@@ -173,10 +164,7 @@ def logrank(
             "The groups cannot be compared: no death happens while both are being followed and "
             "someone survives it. Check that the groups share one start and one unit of time."
         )
-    summary = [
-        [len(group.times), group.died.sum(), _estimate(group, tolerance, 0.95).median]
-        for group in (first, second)
-    ]
+    summary = [[len(one.times), one.died.sum(), KaplanMeier(one).median] for one in (first, second)]
     table = pd.DataFrame(summary, list(members), ["people", "deaths", "median"])
     return LogRank(chi2, float(special.chdtrc(1, chi2)), table)
 

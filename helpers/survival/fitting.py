@@ -10,10 +10,10 @@ from scipy import special
 
 from helpers import InputError, _checks
 from helpers._checks import Floats
-from helpers._shown import Parts, Shown
+from helpers._shown import Parts, Shown, in_words
 from helpers.survival import _cohort, _likelihoods
-from helpers.survival._cohort import Cohort
-from helpers.survival._report import few_deaths, in_words
+from helpers.survival._cohort import Cohort, few_deaths
+from helpers.survival._likelihoods import Gompertz, slopes
 from helpers.survival.model import Curve, log_likelihood
 
 MODELS = tuple(_likelihoods.MODELS)
@@ -40,14 +40,14 @@ class Fit(Shown):
         self._law, self._unit = _likelihoods.MODELS[model], float(people.times.max())
         self._first_entry = float(people.entry.min())
         times, entry = people.times / self._unit, people.entry / self._unit
+        self._log_params = partial(self._law.log_params, unit=self._unit)
         self._theta, information = self._law.maximise(times, people.died, entry)
-        self._axes = np.linalg.inv(np.linalg.cholesky(information))
-        with np.errstate(all="ignore"):
-            values = np.exp(self._log_params(self._theta))
-            errors = values * self._spread(self._log_params)
-            self.mean, self.median = map(float, self._unit * self._law.mean_and_median(self._theta))
+        # The independent axes of error, one standard error long. The exponential has only one.
+        self._axes = np.linalg.inv(np.linalg.cholesky(information)) @ np.eye(len(information), 2)
+        values, errors, _, _ = self._interval(self._log_params, 0.95)
         if not np.all((values > 1e-300) & np.isfinite(errors)):
             raise ArithmeticError("a parameter is beyond floating point")
+        self.mean, self.median = map(float, self._unit * self._law.mean_and_median(self._theta))
         self.params = dict(zip(self._law.names, map(float, values), strict=True))
         self.stderr = dict(zip(self._law.names, map(float, errors), strict=True))
         log_hazard = partial(self._law.log_hazard, self._theta)
@@ -59,8 +59,8 @@ class Fit(Shown):
     @property
     def covariance(self) -> pd.DataFrame:
         """The covariance matrix of the estimates, from the observed information."""
-        slopes = self._slopes(self._log_params) * list(self.params.values())
-        return pd.DataFrame(slopes.T @ slopes, index=list(self.params), columns=list(self.params))
+        moves = slopes(self._log_params, self._theta, self._axes) * list(self.params.values())
+        return pd.DataFrame(moves.T @ moves, index=list(self.params), columns=list(self.params))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -91,22 +91,22 @@ class Fit(Shown):
 
     def survival(self, t: ArrayLike) -> Floats | float:
         """Return the fitted share still alive at time `t`, a number or a list."""
-        u = _cohort.reading_times(t) / self._unit
-        with np.errstate(over="ignore"):
-            return _cohort.shaped_like(t, np.exp(-self._law.cumulative_hazard(self._theta, u)))
+        u = _checks.times(t) / self._unit
+        with np.errstate(divide="ignore", over="ignore"):
+            return _checks.plain(np.exp(-self._law.cumulative_hazard(self._theta, u)))
 
     def hazard(self, t: ArrayLike) -> Floats | float:
         """Return the fitted deaths per unit time per person still alive at `t`."""
-        u = _cohort.reading_times(t) / self._unit
+        u = _checks.times(t) / self._unit
         with np.errstate(divide="ignore", over="ignore"):
-            return _cohort.shaped_like(t, np.exp(self._law.log_hazard(self._theta, u)) / self._unit)
+            return _checks.plain(np.exp(self._law.log_hazard(self._theta, u)) / self._unit)
 
     def band(self, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """Return S(t) by time, as ``survival``, ``lower`` and ``upper``.
 
         Each interval holds for its own time, and is built on the scale of ln(-ln S).
         """
-        times = _cohort.reading_times(t)
+        times = _checks.amounts(np.atleast_1d(t), "t")
         total, _, low, high = self._interval(
             lambda theta: np.log(self._law.cumulative_hazard(theta, times / self._unit)), level
         )
@@ -126,32 +126,21 @@ class Fit(Shown):
             return np.concatenate([self._log_params(theta), np.log(summaries)])
 
         values, errors, lower, upper = self._interval(log_quantities, level)
-        doubt = special.ndtri((1 + level) / 2) * self._spread(self._law.margins)
-        upper[-2:][self._law.margins(self._theta) <= doubt] = math.inf
+        if isinstance(self._law, Gompertz):
+            _, _, least, _ = self._interval(self._law.margins, level)  # Limits of e^margin.
+            upper[-2:][least <= 1] = math.inf  # The data allow a margin of 0 or less.
         rows, columns = [*self.params, "mean", "median"], ["estimate", "stderr", "lower", "upper"]
         return pd.DataFrame(np.column_stack([values, errors, lower, upper]), rows, columns)
-
-    def _log_params(self, theta: Floats) -> Floats:
-        return self._law.log_params(theta, self._unit)
-
-    def _slopes(self, function: Curve) -> Floats:
-        """How far `function` moves per standard error, along each independent axis of error."""
-        changes = [
-            function(self._theta + step) - function(self._theta - step)
-            for step in 1e-4 * self._axes
-        ]
-        return np.array(changes) / 2e-4
-
-    def _spread(self, function: Curve) -> Floats:
-        return np.sqrt((self._slopes(function) ** 2).sum(axis=0))
 
     def _interval(self, logs: Curve, level: float) -> tuple[Floats, ...]:
         """Return estimates, standard errors and both limits, given the logarithms by theta."""
         _checks.level(level)
         with np.errstate(all="ignore"):
-            values, spread = np.exp(logs(self._theta)), self._spread(logs)
-            factor = np.exp(special.ndtri((1 + level) / 2) * spread)
-            return values, values * spread, values / factor, values * factor
+            centre = logs(self._theta)
+            spread = np.linalg.norm(slopes(logs, self._theta, self._axes), axis=0)
+            reach = special.ndtri((1 + level) / 2) * spread
+            values, lower, upper = np.exp([centre, centre - reach, centre + reach])
+            return values, values * spread, lower, upper
 
     def _parts(self) -> Parts:
         heading = (
@@ -200,12 +189,8 @@ def fit(
             'is best. Use model="exponential", or data with an earlier death.'
         )
     try:
-        return Fit(people, model)
-    except _likelihoods.NoBestShape:
-        raise InputError(
-            f"No {model} curve is best: after entry the hazard falls so fast that a smaller shape "
-            "always fits better. Try another model, or add people who were observed earlier."
-        ) from None
+        with np.errstate(all="ignore"):  # The search may try values that overflow.
+            return Fit(people, model)
     except (ArithmeticError, np.linalg.LinAlgError):
         raise InputError(
             f"The best {model} curve for these times is too extreme to compute. Check that they "

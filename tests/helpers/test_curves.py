@@ -202,6 +202,15 @@ def test_standard_errors_match_curve_fit(model):
     assert_allclose(table["upper"] - table["estimate"], half, rtol=1e-4)
 
 
+def test_standard_errors_at_t_zero_match_differences_of_the_formula():
+    p = {"A": 3, "B": 0.5, "C": 30, "M": 7, "T": 0}
+    jacobian = optimize.approx_fprime(list(p.values()), lambda v: plain(X, *v[:4], 0), 1e-6)
+    jacobian[:, 4] = (plain(X, **p | {"T": 1e-5}) - plain(X, **p)) / 1e-5
+    fit = curves.evaluate(X, Y, "generalised", p)
+    expected = np.sqrt(fit.variance * np.diag(np.linalg.inv(jacobian.T @ jacobian)))
+    assert_allclose(list(fit.stderr.values()), expected, rtol=1e-3)
+
+
 def test_printed_parameters_give_the_printed_variance_and_interval():
     paper = claims.load("fiji")
     fit = curves.evaluate(X, Y, "logistic", {p: paper[f"logistic_2002.{p}"] for p in "ABCM"})

@@ -16,7 +16,7 @@ def lines(paths):
 
 
 def test_the_package_stays_small():
-    assert lines(PACKAGE.rglob("*.py")) < 3700
+    assert lines(PACKAGE.rglob("*.py")) < 3400
 
 
 def test_the_models_are_a_short_read():
