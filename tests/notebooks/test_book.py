@@ -53,8 +53,10 @@ def test_the_readme_gives_the_ledgers_counts(paper):
     (row,) = [
         line for line in readme.splitlines() if line[:1] == "|" and PAPERS[paper].name in line
     ]
-    _total, *counts = re.findall(r"\d+", re.search(HEADLINE, saved_ledger(PAPERS[paper]))[0])
-    assert row.endswith(f"| {' / '.join(counts)} |")
+    headline = re.search(HEADLINE, saved_ledger(PAPERS[paper]))[0]
+    counts = re.findall(r"[(,] ?([a-z ]+) (\d+)", headline)
+    words = ", ".join(f"{number} {verdict}" for verdict, number in counts)
+    assert row.endswith(f"| {words.replace('close', 'are close')} |")
 
 
 @pytest.mark.parametrize("index", range(len(LESSONS) - 1))
