@@ -8,7 +8,7 @@ import numpy as np
 
 from helpers import InputError
 from hiv_notebooks._readers import words
-from hiv_notebooks._readers.reading import Reading, listed, quoted
+from hiv_notebooks._readers.reading import Reading, listed, quoted, spelling
 from hiv_notebooks._readers.workbook import Exact
 from hiv_notebooks._types import Floats
 
@@ -42,10 +42,13 @@ class Column(NamedTuple):
         """Go through the cells that are not blank, once each, in order."""
         return (cell for cell in dict.fromkeys(self.cells) if not is_blank(cell))
 
-    def labels(self) -> list[str]:
-        """Return the cells, with those that differ only in letter case spelt like the first."""
-        first = {cell.casefold(): cell for cell in reversed(dict.fromkeys(self.cells))}
-        return [first[cell.casefold()] for cell in self.cells]
+    def labels(self, reading: Reading) -> list[str]:
+        """Return the cells, with each way of writing a label changed to the first."""
+        first: dict[str, str] = {}
+        label = {cell: first.setdefault(spelling(cell), cell) for cell in dict.fromkeys(self.cells)}
+        if changed := [f"{cell!r} as {new!r}" for cell, new in label.items() if cell != new]:
+            reading.note(f"In {self.name!r}, read {listed(changed, 4)}.")
+        return [label[cell] for cell in self.cells]
 
     def holds(self, cell: str) -> str:
         """Begin a message about the first such cell."""

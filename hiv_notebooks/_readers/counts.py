@@ -1,5 +1,6 @@
 """From a table to yearly counts: which columns are meant, and the steps that follow."""
 
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 
@@ -13,7 +14,10 @@ from hiv_notebooks._readers.table import Table
 from hiv_notebooks._readers.words import says
 
 ROWS = "(count the rows)"
-_COUNTED = words.CASES | words.COUNT | words.DEATHS | {"total"}
+_NEVER_CASES = ("deaths", *measure.SHARES)
+_PLAIN = words.CASES | words.COUNT | words.FILLER
+_TALLY = (_PLAIN - {"case"}) | words.of("total num obs data aids")
+_PLURAL = words.of("cases diagnoses infections deaths casos fälle")
 Rows = tuple[pd.MultiIndex, list[str]]
 
 
@@ -22,10 +26,10 @@ def _year_columns(table: Table) -> list[str]:
     if table.across:
         return table.names[:1]
     years, full, short = {}, [], []
-    for name in table.names:
+    for name in table.others(*table.ids()):
         years[name] = [periods.year_of(cell) or 0 for cell in table.samples[name]]
         measured = measure.kind_of(name) and not says(name, words.PERIOD | {"diagnosed"})
-        if measured or says(name, words.REMARK | words.BIRTH) or name in table.ids():
+        if measured or says(name, words.REMARK | words.BIRTH):
             continue
         # Counts can look like years, but they seldom go up in ones.
         runs = 2 * len({y + 1 for y in years[name]} & set(years[name])) > len(set(years[name]))
@@ -64,10 +68,9 @@ def _countable(table: Table, year: str) -> list[str]:
         said = words.of(name) - words.START - {"at", "of", "epi", "no", "number"}
         label = said & words.LABEL and said <= words.LABEL | words.PERIOD
         dated = said & words.PERIOD and table.mostly(name, periods.is_period)
-        coded = said & (words.BOUND | words.CODE) and not said & words.CASES
-        return bool(label or dated or coded)
+        return bool(label or dated or said & words.CODE or words.BOUND.search(words.fold(name)))
 
-    empty = [n for n in table.others(year) if words.fold(n) in words.CASES and not table.samples[n]]
+    empty = [n for n in table.others(year) if words.of(n) <= _PLAIN and not table.samples[n]]
     return [name for name in table.numeric(year) if table.across or not describes(name)] + empty
 
 
@@ -76,17 +79,21 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
     numeric, years = _countable(table, year), list(map(periods.year_of, table.samples[year]))
     possible = [name for name in numeric if measure.kind_of(name) in (None, "cases")]
     possible = [name for name in possible if not says(name, words.CUMULATIVE)] or possible
-    plain = [n for n in possible if words.of(n) <= words.CASES | words.COUNT | words.FILLER]
+    plain = [name for name in possible if words.of(name) <= _PLAIN]
     named = [name for name in possible if measure.kind_of(name)]
     fitting = list(dict.fromkeys(named + plain + possible + numeric))
     # A list of people repeats its years, and has ids, days or no numbers at all.
     daily = table.mostly(year, dates.is_date) and not table.across
     listing = daily or not numeric or table.ids()
-    if len(set(years)) < len(years) and listing and not any(says(n, _COUNTED) for n in numeric):
+    # "CD4 count", "Case" and "Died" describe one person.
+    tallies = [n for n in numeric if words.of(n) <= _TALLY or says(n, _PLURAL)]
+    if len(set(years)) < len(years) and listing and not tallies:
         fitting.insert(0, ROWS)
         likely = None if numeric or table.mostly(year, cells.is_number) else ROWS
+    elif len(numeric) == 1:
+        likely = None if measure.kind_of(numeric[0]) in _NEVER_CASES else numeric[0]
     elif len(possible) == 1:
-        likely = only(possible) if plain or named or len(numeric) == 1 else None
+        likely = only(plain, named)
     else:
         rivals = table.across or not table.unnamed.isdisjoint(possible)
         likely = only(named) if set(named) <= set(plain) and not rivals else None
@@ -140,6 +147,9 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
         frame = Frame(1.0, rows, names).groupby(rows.names).sum()
     else:
         column = table.column(*names)._replace(name=quoted(labels + names))
+        signs = table[table.names[table.position[names[0]] - 1]]
+        if set(signs) <= {"", "<", ">"} and not names[1:]:  # <100, split over two columns
+            column.cells[:] = map(str.__add__, signs, column.cells)
         both = cells.counts(column, reading)
         values, hidden = (Frame(array.reshape(len(names), -1).T, rows, names) for array in both)
         shares = hidden.groupby(level=["year", "group"] if by else "year").mean()
@@ -157,9 +167,23 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
     return frame
 
 
+def _stacked(table: Table, year: str, reading: Reading) -> Table:
+    """Give each month or quarter a row, if each has a column and the user wants no one column."""
+    parts = [name for name in table.numeric(year) if (periods.part_of(name) or [0])[0]]
+    if len(parts) < 4 or match(reading.answers.get("cases"), table.names):
+        return table
+    reading.note(f"Took {quoted(parts, 3)} for the parts of each year.")
+    labels = table.others(year, *table.numeric())
+    keys = list(zip(*(table[name] for name in [year, *labels]), strict=True))
+    rows = [(*key, n, cell) for n in parts for key, cell in zip(keys, table[n], strict=True)]
+    names = [year, *labels, "month, quarter or week", "count"]
+    return replace(table, names=names, rows=rows, numbers=table.numbers * len(parts), across=[])
+
+
 def read(source: str | Path, reading: Reading) -> Frame:
     """Read ``year`` and ``cases``."""
     table, year = _open(source, reading)
+    table = _stacked(table, year, reading)
     cases = _cases_column(table, year, reading)
     counts = "counted each row as one person" if cases == ROWS else f"the counts from {cases!r}"
     reading.note(f"Took the years from {year!r} and {counts}.")
@@ -170,7 +194,7 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
     aside = words.LEFTOVER | words.CUMULATIVE | {"total", "blank", "tests", "tested"}
     usual = [n for n in fitting if not (says(n, aside) or words.is_total(n))]
     usual = [n for n in usual if words.fold(n) != "population"]
-    usual = [n for n in usual if measure.kind_of(n) not in ("deaths", *measure.SHARES)]
+    usual = [n for n in usual if measure.kind_of(n) not in _NEVER_CASES]
     chosen = reading.several("groups", "Groups", menu, usual)
     if not chosen or "year" in chosen:
         raise Question(f"Choose one or more groups from {quoted(menu)}.", "Pass groups=[...].")

@@ -44,9 +44,14 @@ def quoted(names: Iterable[object], most: int = 8) -> str:
     return listed(map(repr, names), most)
 
 
+def spelling(label: object) -> str:
+    """Reduce a label to what is left without letter case, curly marks and a full stop."""
+    return str(label).strip().casefold().replace("’", "'").replace("–", "-").rstrip(".")
+
+
 def match(answer: object, menu: Iterable[Any]) -> Any:
-    """Return the item that an answer stands for, whatever its letter case, or None."""
-    alike = [item for item in menu if str(item).casefold() == str(answer).strip().casefold()]
+    """Return the item that an answer stands for, or None."""
+    alike = [item for item in menu if spelling(item) == spelling(answer)]
     return answer if answer in alike else next(iter(alike), None)
 
 

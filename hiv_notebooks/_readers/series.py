@@ -1,5 +1,6 @@
 """Narrow a table to one series: one country, one sex, one indicator."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -26,7 +27,7 @@ def fill_years(table: Table, year: str, reading: Reading) -> None:
 
 def labels(table: Table, name: str, reading: Reading) -> list[str]:
     """Return a column of labels. Each may be written once, above the rows that it covers."""
-    cells = table.column(name).labels()
+    cells = table.column(name).labels(reading)
     after = [b for a, b in pairwise(cells) if a] if cells[0] and "" in cells else []
     if after and 2 * after.count("") > len(after) and not says(name, words.REMARK):
         reading.note(f"Gave each blank cell of {name!r} the label before it.")
@@ -41,7 +42,8 @@ def _distinct(table: Table, *names: str) -> int:
 def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
     """Yield the columns that tell apart rows with the same `keys`. Codes and remarks come last."""
     distinct, numeric = _distinct(table, *keys), table.numeric()
-    for name in sorted(table.others(*keys, *used), key=lambda name: says(name, words.REMARK)):
+    names = sorted(table.others(*keys, *used), key=lambda name: table.mostly(name, str.isupper))
+    for name in sorted(names, key=lambda name: says(name, words.REMARK)):
         coded = says(name, words.LABEL | words.PLACE | words.CODE) and not measure.kind_of(name)
         if table.is_index(name) or (name in numeric and not coded):
             continue
@@ -62,16 +64,27 @@ def _against_adding(name: str, found: list[str]) -> str:
     return ""
 
 
+def _may_overlap(table: Table, name: str, keys: list[str], used: list[str]) -> bool:
+    """Tell whether a column may hold several breakdowns, such as one by sex and one by age."""
+    found = [n for n in set(table[name]) if not says(n, words.LEFTOVER | {"transgender"})]
+    ages = [re.search(r"(\d+) ?(?:(?:[–-]|to) ?(\d+)|\+)", label) for label in found]
+    spans = sorted((int(age[1]), int(age[2] or 200)) for age in ages if age)
+    if len({words.fold(label) in words.SEX for label in found}) > 1:
+        return True
+    if any(later[0] < earlier[1] for earlier, later in pairwise(spans)):
+        return True
+    # Each breakdown has its own labels in another column. So has each region, but regions add up.
+    finer = [] if says(name, words.PLACE) else dividers(table, [*keys, name], used)
+    return any(_distinct(table, name, other) == _distinct(table, other) for other in finer)
+
+
 def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: Reading) -> str:
     cells = labels(table, name, reading)
     found = sorted(dict.fromkeys(cells), key=words.is_total, reverse=True)
     warning = _against_adding(name, found)
     menu = found if warning else [*found, ALL]
-    # Each breakdown (by sex, by age) has its own labels. So has each region, but regions add up.
-    if not (warning or reading.given(f"where:{name}") or says(name, words.PLACE)):
-        finer = dividers(table, [*keys, name], used)
-        if any(_distinct(table, name, other) == _distinct(table, other) for other in finer):
-            warning = "Each may be a breakdown of the same people."
+    if not (warning or reading.given(f"where:{name}")) and _may_overlap(table, name, keys, used):
+        warning = "Some may be breakdowns of the same people."
     problem = f"Column {name!r} holds several series: {listed(found)}. Which do you want? {warning}"
     likely = ALL if reading.given("repeated") and not warning else None
     chosen = reading.decide(f"where:{name}", name, menu, likely, problem)

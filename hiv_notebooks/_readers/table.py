@@ -67,7 +67,8 @@ class Table:
         some = [row for row in some if any(map(is_value, row))]
         self.samples = {name: [at(row, j) for row in some] for name, j in self.position.items()}
         for sample in self.samples.values():
-            sample[:] = filterfalse(cells.is_blank, sample)
+            sample[:] = filterfalse(cache(cells.is_blank), sample)
+        self._figures = {name for name in self.names if self.mostly(name, cells.is_figure)}
 
     def __getitem__(self, name: str) -> list[str]:
         return self.column(name).cells
@@ -88,7 +89,7 @@ class Table:
     def mostly(self, name: str, test: Callable[[str], object]) -> bool:
         """Tell whether at least half of a column's cells pass a test."""
         sample = self.samples[name]
-        return bool(sample) and 2 * sum(bool(test(cell)) for cell in sample) >= len(sample)
+        return bool(sample) and 2 * len(list(filter(cache(test), sample))) >= len(sample)
 
     def others(self, *taken: str) -> list[str]:
         """Return the columns not yet taken, leaving out those with neither heading nor cells."""
@@ -97,8 +98,7 @@ class Table:
 
     def numeric(self, *taken: str) -> list[str]:
         """Return the columns not yet taken that hold numbers, leaving out row numbers."""
-        free = (name for name in self.others(*taken) if not self.is_index(name))
-        return [name for name in free if self.mostly(name, cells.is_figure)]
+        return [n for n in self.others(*taken) if n in self._figures and not self.is_index(n)]
 
     def ids(self) -> list[str]:
         """Return the columns whose headings say that they number the rows or the people."""

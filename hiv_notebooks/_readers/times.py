@@ -207,10 +207,10 @@ def read(source: str | Path, reading: Reading) -> pd.DataFrame:
     else:
         reading.note("There is no status column, so every time is taken to end in the event.")
     if group != NONE:
-        frame["group"] = [label or BLANK for label in table.column(group).labels()]
+        frame["group"] = [label or BLANK for label in table.column(group).labels(reading)]
     names = [f"{name} (2)" if name in (*frame, "entry", "group") else name for name in covariates]
     for name, column in zip(names, map(table.column, covariates), strict=True):
-        labels = [None if cells.is_blank(label) else label for label in column.labels()]
+        labels = [None if cells.is_blank(label) else label for label in column.labels(reading)]
         numeric = table.mostly(column.name, cells.is_number)
         frame[name] = cells.numbers(column, reading) if numeric else labels
     sources = {"time": span, "event": [event]} | ({"entry": entry} if entry else {})

@@ -39,7 +39,7 @@ CASES = of("""cases case diagnoses diagnosed infections infected incidence notif
 COUNT = of("count counts number n value val nombre número anzahl jumlah число frequência freq")
 FILLER = of("new hiv reported annual yearly of no nouveaux nuevos novos neue de vih новые")
 DEATHS = of("deaths death died mortality décès muertes defunciones óbitos todesfälle tote умерло")
-BOUND = of("lower upper low high lo hi lb ub lci uci footnote denominator")
+BOUND = re.compile(r"\b(lower|upper|[lu]ci|[lu]b|footnote|denominator)\b| (low|high|lo|hi)$")
 CUMULATIVE = of("cumulative cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
 # A column headed by these alone describes its rows, even if it holds numbers.
 LABEL = of("""age sex gender group month quarter week epiweek day district region route edad idade
@@ -51,6 +51,7 @@ UNIT = of("unit units metric unidad unité einheit")
 CODE = of("id gid uuid code fips iso iso3 m49")
 REMARK = CODE | of("note notes footnote comment comments remark source flag parent modified last")
 INDEX = of("unnamed index id no nr # row rownames obs patient subject participant record pid patid")
+SEX = of("men women male female males females hombres mujeres hommes femmes")
 LEFTOVER = of("other others unknown unspecified autres otros outros andere")
 
 # Headings of survival times

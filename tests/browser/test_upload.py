@@ -1,10 +1,12 @@
 """Notebook 5 in a real JupyterLab: upload, answer, save, and recover from a bad file."""
 
 import math
+import re
 
 import pandas as pd
 import pytest
 
+from tests.hiv_notebooks.files.test_downloads import LAYOUTS
 from tools.lab import command, run_all
 
 
@@ -12,6 +14,11 @@ def upload(page, form, path):
     with page.expect_file_chooser() as chooser:
         form.get_by_role("button", name="Upload a file").click()
     chooser.value.set_files(path)
+
+
+def choose(form, name, answer):
+    """Find a menu as a screen reader does, by its name."""
+    form.get_by_role("combobox", name=name, exact=True).select_option(label=answer)
 
 
 def test_uploads(lab, tmp_path):
@@ -48,10 +55,70 @@ def test_uploads(lab, tmp_path):
 
         upload(page, cohort, coded)
         assert "values there are 1, 2" in cohort.get_by_role("alert").inner_text()
-        cohort.locator("select:visible").last.select_option(label="2")
+        choose(cohort, "The event is coded as", "2")
         cohort.get_by_text("Of 5 people, 3 had the event").wait_for()
         assert "5.33" in cohort.locator("tr", has_text="Exponential").inner_text()  # 16 / 3
 
         command(page, "docmanager:save")
     saved = (lab.folder / "05_your_own_data.ipynb").read_text("utf-8")
     assert "widget-view" not in saved and "Von $5" not in saved and "image/png" in saved
+
+
+PERCENT, DATES = "HIV prevalence in adults (percent)", "(end minus start)"
+# For each file: what the form says, then the menu and answer that lead to what it says next.
+COUNTS = {
+    "linelist_ids": ["counted each row as one person"],
+    "percent_heading": ["Which column", ("Counts", PERCENT), "These numbers are percentages"],
+    "stock_indicator_column": ["These numbers are people at one time"],
+    "part_year_months": ["2020 has only 5 of 12 months"],
+    "epi_weeks": ["2018 has only 4 of 52 weeks"],
+    "sum_breakdowns": [
+        "Column 'Category'",
+        ("Category", "By sex"),
+        "Column 'Group'",
+        ("Group", "(all)"),
+        "As read: 5 rows",
+    ],
+    "repeat_hides_metric": ["Column 'metric'"],
+    "unrelated_among_deaths": ["Which column holds the counts"],
+    "blank_label_dropped": ["(blank)", ("Borough", "All"), "That leaves out 2010, 2011, 2012"],
+    "modified_date_turns_table": ["Column 'Location'", ("Location", "Arland"), "319"],
+    "dash_row_as_heading": ["As read: 5 rows"],
+    "all_suppressed_wide": [
+        "a suppressed count",
+        ("Treat suppressed counts as", "half the limit"),
+        "8 of 8 counts are suppressed, so nothing is fitted",
+    ],
+    "empty_country_dots": ["Which column", ("Counts", "Borvia"), "'Borvia' has no figures"],
+    "data_not_available": ["No count for 2012"],
+}
+SURVIVAL = {
+    "endpoints_suffix": [
+        "Which column holds the times",
+        ("Times", "time_d"),
+        "column 'censor_d'",
+        ("The event is coded as", "1"),
+        "Of 8 people, 2 had the event",
+    ],
+    "text_column_as_time": ["holds the times", ("Times", DATES), "Of 15 people, 10 had the event"],
+}
+
+
+def test_the_layouts_of_real_files_and_the_names_of_the_controls(lab):
+    with lab.open("05_your_own_data.ipynb") as page:
+        run_all(page)
+        forms = page.locator(".own-data")
+        for role in ("combobox", "listbox", "textbox", "button"):
+            named = forms.get_by_role(role, name=re.compile(r"\w"))
+            assert named.count() == forms.get_by_role(role).count() > 0
+        for form, files in ((forms.nth(0), COUNTS), (forms.nth(1), SURVIVAL)):
+            for name, steps in files.items():
+                upload(page, form, LAYOUTS / f"{name}.csv")
+                form.get_by_text(f"What was read from my_data/{name}.csv").wait_for()
+                for step in steps:
+                    if isinstance(step, tuple):
+                        choose(form, *step)
+                    else:
+                        form.locator(":is(p, li, b, td)", has_text=step).first.wait_for()
+        forms.nth(1).get_by_role("listbox", name="Hazard ratios for").select_option(label="T.group")
+        forms.nth(1).get_by_text("T.group: blood against sex").first.wait_for()

@@ -97,7 +97,7 @@ DOWNLOADS = {
     ),
     "UNAIDS workbook": (
         UNAIDS_SHEET,
-        f"could be '{UNAIDS_NEW}'",
+        "'column 3' holds several series: Global, Arland",
         {"cases": UNAIDS_NEW, "where": {"column 3": "Arland"}},
     ),
     "UNAIDS data set": (
@@ -152,8 +152,13 @@ DOWNLOADS = {
         {},
     ),
     "districts within regions": (
-        long("Region,District,Year,Cases", "N,a,{y},{c}", "N,b,{y},0", "S,c,{y},0"),
+        long("Region,District,Year,Cases", "North,a,{y},{c}", "North,b,{y},0", "South,c,{y},0"),
         "'Region'",
+        {"repeated": "sum"},
+    ),
+    "ages that do not overlap": (
+        long("Year,Age,Cases", "{y},0-14,0", "{y},15+,{c}"),
+        "'Age'",
         {"repeated": "sum"},
     ),
     "a second table": (
@@ -243,6 +248,17 @@ def test_the_name_of_a_file_is_the_last_clue(tmp_path):
             "do not add up",
         ),
         (long("Year,Age,Cases", "{y},All ages,{d}", "{y},0-14,{c}"), {"repeated": "sum"}, "twice"),
+        (
+            long("Year,Group,Cases", "{y},Men,7", "{y},Women,3", "{y},Adults,9"),
+            {"repeated": "sum"},
+            "same people",
+        ),
+        (
+            long("Year,Age,Cases", "{y},0-14,1", "{y},15-24,3", "{y},15+,9"),
+            {"repeated": "sum"},
+            "same people",
+        ),
+        (long("Period,Prefix,Value", "{y},<,100"), {}, "5 of 5 counts are suppressed"),
         (long("Year,Cases", "{y},{c}"), {"where": "Arland"}, "where must be a dict"),
     ],
 )
@@ -311,3 +327,9 @@ def test_a_running_total_with_one_correction():
     values, notes, _ = read(text, cumulative=True)
     assert values == {2002: 15, 2003: 35, 2005: 61, 2006: 80, 2007: 110}
     assert "2004, when the total was corrected" in notes
+
+
+def test_spellings_of_one_label_are_merged_and_named():
+    text = "Area,Year,Cases\nL’Isle,2001,5\nl'isle.,2002,3\nEast,2001,1"
+    values, notes, _ = read(text, where={"Area": "L'Isle"})
+    assert values == {2001: 5, 2002: 3} and "read \"l'isle.\" as 'L’Isle'" in notes

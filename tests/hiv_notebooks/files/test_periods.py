@@ -63,6 +63,18 @@ def test_months_across_the_top_and_as_six_digits():
     assert read(rows("Month", "%Y%m", MONTHS), year="Month")[0] == {2010: 36, 2011: 24}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Q1,Q2,Q3,Q4,Total\n2010,1,2,3,4,10\n2011,5,5,5,5,20\n2012,6,,,,6",
+        "Quarter,2010,2011,2012\nQ1,1,5,6\nQ2,2,5,\nQ3,3,5,\nQ4,4,5,\nTotal,10,20,6",
+    ],
+)
+def test_a_grid_of_years_and_their_parts(text):
+    assert read(text)[0] == {2010: 10, 2011: 20}
+    assert read(text, cases="Total")[0][2012] == 6
+
+
 def test_an_unfinished_year_is_named_and_can_be_kept():
     path = LAYOUTS / "part_year_months.csv"
     table = pd.read_csv(path, parse_dates=["Date"])
@@ -123,9 +135,17 @@ def test_the_unfinished_end_of_a_list_is_left_out(heading, row):
     assert values == {2010: 73, 2011: 73} and "2012 has only" in notes
 
 
-@pytest.mark.parametrize("row", ["{i},{d:%Y-%m-%d},4{i}", "{i},{d:%Y},4{i}"])
-def test_a_measurement_on_each_person_is_not_taken_for_a_count(row):
-    text = people("id,diagnosed,cd4", row)
+@pytest.mark.parametrize(
+    ("heading", "row"),
+    [
+        ("id,diagnosed,cd4", "{i},{d:%Y},4{i}"),
+        ("Date,CD4 count", "{d:%Y-%m-%d},4{i}"),
+        ("Date,Case number", "{d:%Y-%m-%d},4{i}"),
+        ("Date,Died", "{d:%Y-%m-%d},1"),
+    ],
+)
+def test_a_fact_about_each_person_is_not_taken_for_a_count(heading, row):
+    text = people(heading, row)
     with pytest.raises(InputError, match=r"could be '\(count the rows\)'"):
         read(text)
     assert read(text, cases="(count the rows)")[0] == {2010: 73, 2011: 73, 2012: 73}

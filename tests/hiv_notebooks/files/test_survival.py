@@ -293,11 +293,8 @@ def test_entry_is_on_the_clock_of_the_times():
 def test_covariates_are_numbers_or_labels_and_may_be_missing():
     text = "time;event;age;arm\n5;1;30,5;A\n7;0;;a\n9;1;41;NA"
     frame = files.read_survival(text, covariates=["Age", "arm"])
-    assert frame[["age", "arm"]].fillna(-1).to_numpy().tolist() == [
-        [30.5, "A"],
-        [-1, "A"],
-        [41, -1],
-    ]
+    expected = pd.DataFrame({"age": [30.5, None, 41], "arm": ["A", "A", None]})
+    pd.testing.assert_frame_equal(frame[["age", "arm"]], expected)
     with pytest.raises(InputError, match="covariates from 'age', 'arm'"):
         files.read_survival(text, covariates=["weight"])
 

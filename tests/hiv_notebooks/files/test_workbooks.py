@@ -9,6 +9,8 @@ import pytest
 
 from helpers import InputError
 from hiv_notebooks import files
+from hiv_notebooks._readers import workbook as stage
+from tests.hiv_notebooks.files.test_downloads import LAYOUTS
 
 COUNTS = [["Year", "Cases"], [2001, 950], [2002, 1234], [2003, 870]]
 EXPECTED = [[2001, 950], [2002, 1234], [2003, 870]]
@@ -112,6 +114,50 @@ def test_real_dates_need_no_question(tmp_path):
 def test_a_stored_number_needs_no_question(tmp_path):
     path = workbook(tmp_path, A=[["time", "event"], [1.234, 1], [950, 0], ["2,5", 1]])
     assert files.read_survival(path)["time"].tolist() == [1.234, 950, 2.5]
+
+
+def test_an_old_excel_file():
+    assert values(LAYOUTS / "old_excel.xls") == EXPECTED
+
+
+def open_document(path, rows):
+    def cell(value):
+        stored = f'"float" office:value="{value}"' if isinstance(value, int) else '"string"'
+        stored = '"percentage" office:value="0.25"' if value == "25%" else stored
+        return f"<table:table-cell office:value-type={stored}><text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    table = f'<table:table table:name="Data">{body}</table:table>'
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f"<office:spreadsheet>{table}</office:spreadsheet>")
+    return path
+
+
+def test_an_open_document_file(tmp_path):
+    assert values(open_document(tmp_path / "a.ods", COUNTS)) == EXPECTED
+    with pytest.raises(InputError, match="holds '25%'"):
+        values(open_document(tmp_path / "b.ods", [*COUNTS, [2004, "25%"]]))
+
+
+def test_a_sheet_is_parsed_once_however_many_questions_are_asked(tmp_path, monkeypatch):
+    parsed, rows = [], stage.Book.rows
+    monkeypatch.setattr(stage.Book, "rows", lambda *args: parsed.append(args[1]) or rows(*args))
+    path = workbook(tmp_path, Once=[["Year", "Men", "Women"], [2001, 5, 1], [2002, 3, 2]], B=COUNTS)
+    assert [values(path, cases=name)[0][1] for name in ("Men", "Women")] == [5, 1]
+    assert parsed == ["Once"]
+
+
+def test_an_error_in_a_cell_is_not_a_blank(tmp_path):
+    with pytest.raises(InputError, match="Row 5, column 'Cases' holds '#DIV/0!'"):
+        values(workbook(tmp_path, A=[*COUNTS, [2004, "#DIV/0!"]]))
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_by_the_limit(tmp_path):
+    path = workbook(tmp_path, lambda book: book["A"].cell(30_000, 1000, "x"), A=COUNTS)
+    with pytest.raises(InputError, match="30,000 by 1,000.*25,000,000 cells"):
+        values(path)
 
 
 def test_a_damaged_sheet(tmp_path):
