@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from helpers import InputError, survival
 from hiv_notebooks._types import Floats
@@ -77,7 +77,7 @@ def cox(
         "upper": np.exp(upper / spread),
         "p": fit.pvalues,
         "chi2_proportional": chi2,
-        "p_proportional": stats.chi2.sf(chi2, 1),
+        "p_proportional": special.chdtrc(1, chi2),
     }
     return pd.DataFrame(table, index=terms.columns.rename("term"))
 

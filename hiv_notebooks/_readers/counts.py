@@ -160,7 +160,9 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
         frame = frame[names[0]].unstack(fill_value=0 if people else None)
         frame = frame[list(reading.choices["groups"].chosen)]
     frame = frame.sort_index()
-    totals = not people and yearly.are_totals(frame, says(indicator, words.CUMULATIVE), reading)
+    addable = kind in (*measure.EVENTS, "other") or reading.answers.get("cumulative")
+    named = says(indicator, words.CUMULATIVE)
+    totals = bool(addable) and not people and yearly.are_totals(frame, named, reading)
     rule = "last" if totals else {"cases": "sum", "deaths": "sum", "people": "last"}.get(kind)
     frame = yearly.finish(yearly.by_year(frame, rule, people, reading), totals, people, reading)
     frame.attrs.update(measure=kind, indicator=indicator, suppressed=suppressed)

@@ -166,7 +166,7 @@ class Table:
 
     def one_row_each(self, every: str, reading: Reading) -> None:
         """Ask what to do if people, going by their ids, have several rows. `every` keeps all."""
-        name = (self.ids() or [""])[-1]
+        name = next((n for n in self.ids() if not words.says(n, words.ROW_NUMBER)), None)
         ids = pd.Series(self[name] if name else [], dtype=object).replace("", None)
         if again := (ids.duplicated() & ids.notna()).sum():
             menu = {"first": "the first row", "last": "the last row", every: "all the rows"}

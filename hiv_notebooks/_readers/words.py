@@ -50,7 +50,8 @@ INDICATOR = of("indicator ind indicador indicateur series measure variable stati
 UNIT = of("unit units metric unidad unité einheit")
 CODE = of("id gid uuid code fips iso iso3 m49")
 REMARK = CODE | of("note notes footnote comment comments remark source flag parent modified last")
-INDEX = of("unnamed index id no nr # row rownames obs patient subject participant record pid patid")
+ROW_NUMBER = of("unnamed index no nr # row rownames obs")
+INDEX = ROW_NUMBER | of("id patient subject participant record pid patid")
 SEX = of("men women male female males females hombres mujeres hommes femmes")
 LEFTOVER = of("other others unknown unspecified autres otros outros andere")
 

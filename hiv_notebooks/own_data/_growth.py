@@ -52,7 +52,7 @@ def report(frame: pd.DataFrame, settings: Reading) -> Report:
         ax.plot(values, "o", color=plots.BLACK, label="Data")
         if len(later):
             ax.plot(later, "s", color=plots.BLACK, mfc="white", label="Later data, not fitted")
-        ax.set(ylabel=_AXES[kind], ylim=(0, min(ax.get_ylim()[1], 3 * highest or 1)))
+        ax.set(ylabel=_AXES[kind], ylim=(0, min(1.05 * ax.get_ylim()[1], 3 * highest or 1)))
         plots.year_axis(ax)
     name_indicator(fig, frame)
     plots.legend(fig)

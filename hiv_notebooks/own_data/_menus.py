@@ -39,7 +39,8 @@ class Menus:
     def _make(self, option: str, choice: Choice) -> Any:
         options = [(words, value) for value, words in choice.menu.items()]
         if isinstance(choice.chosen, tuple):
-            control = widgets.SelectMultiple(options=options, rows=min(len(options), 5))
+            # A list of one row would look like a menu with its item already chosen.
+            control = widgets.SelectMultiple(options=options, rows=min(len(options) + 1, 5))
         elif options:
             control = widgets.Dropdown(options=options, value=None)
         else:

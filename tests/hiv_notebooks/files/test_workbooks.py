@@ -124,7 +124,8 @@ def open_document(path, rows):
     def cell(value):
         stored = f'"float" office:value="{value}"' if isinstance(value, int) else '"string"'
         stored = '"percentage" office:value="0.25"' if value == "25%" else stored
-        return f"<table:table-cell office:value-type={stored}><text:p>{value}</text:p></table:table-cell>"
+        shown = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={stored}>{shown}</table:table-cell>"
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
     table = f'<table:table table:name="Data">{body}</table:table>'
