@@ -40,7 +40,7 @@ def check(path: str | Path) -> Ledger:
     if not table.entries:
         raise InputError("The table has headings but no rows. Add a row for each printed number.")
     review = Review(table)
-    if problems := [*review.problems.values(), *review.refit_problems]:
+    if problems := review.mistakes():
         more = [f"{len(problems) - 5} more mistakes follow."] if problems[5:] else []
         raise InputError("\n".join(problems[:5] + more))
     return review.ledger

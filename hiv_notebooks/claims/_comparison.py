@@ -16,6 +16,7 @@ from hiv_notebooks.claims._refit import Refit, fit_curve
 from hiv_notebooks.claims.table import ERRORS, Table
 
 _BETTER = "The best fit is better than the printed one"
+_LOSSES = {"normal": "sum of squares", "log": "sum of squares (of log10)", "poisson": "deviance"}
 _STOPPING = "a hundredth of its standard error, as programs stop at slightly different points."
 
 
@@ -58,7 +59,7 @@ def compare(model: Model, curve: str, paper: Mapping[str, Printed], table: Table
         return points, along
 
     finding = _finding(fit, values)
-    loss = "deviance" if fit.errors == "poisson" else "sum of squares"
+    loss = _LOSSES[fit.errors]
     printed_loss = f"{fit.start_loss:.6g}" if np.isfinite(fit.start_loss) else "no finite value"
     sentences = [
         f"{finding}. By {ERRORS[fit.errors]} on {len(data.x):,} points, the {loss} is "
@@ -67,8 +68,8 @@ def compare(model: Model, curve: str, paper: Mapping[str, Printed], table: Table
     ]
     if not fit.start_loss < 10 * fit.loss and finding == _BETTER:
         sentences.append(
-            "A gap this large is often a slip in the reading. Check the formula, the units, and "
-            "where x is counted from."
+            "A gap this large is often a slip in the reading. Check the formula, the units, "
+            "where x is counted from, and whether the paper fitted y or log y."
         )
     return Comparison(curve, data, fit, line, trace(values), trace(fit.params), finding, sentences)
 

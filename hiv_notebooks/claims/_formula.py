@@ -4,7 +4,7 @@ import ast
 import difflib
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -41,6 +41,8 @@ def parse(text: str, names: Names) -> Formula:
     if left := _LEFT_SIDE.match(text):
         text = text[left.end() :]
     parser = _Parser(text, names)
+    if commas := re.search(r"(?<![\w.])\d{1,3},\d{3}(?!\d)", text):
+        parser.notes.append(f"{commas[0]} is read as two numbers. For one, drop the comma.")
     tree = parser.sum()
     parser.expect("end")
     return Formula(tree, parser.uses, parser.measures, list(dict.fromkeys(parser.notes)))
@@ -114,7 +116,7 @@ class _Parser:
     def power(self) -> ast.expr:
         base = self.value()
         if isinstance(base, ast.Constant) and self.take("%"):
-            base = ast.BinOp(base, ast.Div(), _number(100, "100"))
+            base = _number(cast(float, base.value) / 100, f"{base.kind}%")
         if not self.take("^"):
             return base
         opening = self.next.kind
@@ -165,6 +167,8 @@ class _Parser:
         constant = "π" if function == "pi" else name
         if constant not in CONSTANTS:
             raise InputError(self.unknown(name))
+        if constant == "e" and self.next.kind in ("-", "(", "name"):
+            self.notes.append("e has no ^ after it. A power that is copied from a PDF loses its ^.")
         if [word.kind for word in self.words[:2]] == ["(", ")"]:  # A spreadsheet's PI().
             del self.words[:2]
         return _number(CONSTANTS[constant], constant)
@@ -208,10 +212,18 @@ class _Parser:
             return f"{name} is a curve. Say where to read it, as in {name}(10)."
         if re.match(r"(?i)s(e?ir[sd]?|is)(_|$)", name):
             return "SIR, SIS and SEIR models are not covered. Only the SI model can be solved here."
+        if name.lower() in FUNCTIONS:
+            return f"{name!r} is a function. Follow it with brackets, as in {name}(2)."
+        if name in ("t", "x") and not self.names.find(name.upper()):
+            return (
+                f"No row has the id {name!r}. Add one; or, for a curve, give this row an id such "
+                f"as N({name}) and no printed value. To multiply, write *."
+            )
         functions = FUNCTIONS if self.next.kind == "(" else {}
         known = {key.lower(): key for key in [*functions, *self.names.curves, *self.names.ids]}
         if close := difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75):
-            return f"Nothing is called {name!r}. Did you mean {known[close[0]]!r}?"
+            joined = " Put * between names that multiply." if close[0] in name.lower()[1:] else ""
+            return f"Nothing is called {name!r}. Did you mean {known[close[0]]!r}?{joined}"
         if re.fullmatch(r"[A-Z]{1,2}\d+", name):
             return f"No row has the id {name!r}. Name a row by its id, and not by its cell."
         if self.next.kind == "(":

@@ -27,6 +27,25 @@ SI_LIMITS = (
 )
 
 
+def _sloped(call: Callable[..., Any]) -> Callable[..., Any]:
+    """Let a function of real numbers pass on the tiny imaginary part that carries a refit's slope.
+
+    See `Problem.slopes`. NumPy's smooth functions do so by themselves.
+    """
+
+    def extended(*values: Any) -> Any:
+        real = [np.real(value) for value in values]
+        result = call(*real)
+        for i, value in enumerate(values):
+            if np.any(np.imag(value)):
+                step = 1e-5 * (abs(real[i]) + (real[i] == 0))
+                up, down = (call(*real[:i], real[i] + h, *real[i + 1 :]) for h in (step, -step))
+                result = result + 1j * np.imag(value) * (up - down) / (2 * step)
+        return result
+
+    return extended
+
+
 def _si_infected(group: float, years: Any, growth: float, mortality: float, *rest: float) -> Any:
     """Count the infected in a group, or in all if it is 0, so many years after the start.
 
@@ -63,18 +82,18 @@ FUNCTIONS = {
     "log": Function(lambda x, base: np.log(x) / np.log(base), _TWO),
     "sqrt": Function(np.sqrt),
     "power": Function(np.power, _TWO),
-    "abs": Function(np.abs),
-    "gamma": Function(special.gamma),
-    "gammaln": Function(special.gammaln),
+    "abs": Function(_sloped(np.abs)),
+    "gamma": Function(_sloped(special.gamma)),
+    "gammaln": Function(_sloped(special.gammaln)),
     "sin": Function(np.sin),
     "cos": Function(np.cos),
     "tanh": Function(np.tanh),
     "normsdist": Function(special.ndtr),
-    "normsinv": Function(special.ndtri),
+    "normsinv": Function(_sloped(special.ndtri)),
     "min": Function(lambda *values: reduce(np.minimum, values), _SEVERAL),
     "max": Function(lambda *values: reduce(np.maximum, values), _SEVERAL),
     "sum": Function(lambda *values: sum(values), _SEVERAL),
     "average": Function(lambda *values: sum(values) / len(values), _SEVERAL),
-    "si_infected": Function(_si_infected, [4 + 2 * n + n * n for n in _GROUPS]),
-    "si_doubling": Function(_si_doubling, [1 + n * n for n in _GROUPS]),
+    "si_infected": Function(_sloped(_si_infected), [4 + 2 * n + n * n for n in _GROUPS]),
+    "si_doubling": Function(_sloped(_si_doubling), [1 + n * n for n in _GROUPS]),
 }

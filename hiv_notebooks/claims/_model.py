@@ -156,7 +156,7 @@ class Model:
                 continue
             if used not in known:
                 known[used] = self._evaluate(used, known)
-            names[used] = np.float64(known[used])
+            names[used] = known[used]
         if key in self.variables:
             names[self.variables[key]] = at
         evaluator = SimpleEval(_OPERATORS, calls, names)

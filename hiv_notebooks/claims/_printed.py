@@ -15,15 +15,18 @@ _PRINTED = re.compile(
     r"\s*(?P<number>[+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?)\s*%?"
 )
 _TIMES_TEN = re.compile(r"\s*[×x*·]\s*10(?:\^\(?([+-]?\d+)\)?|([⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")
+_IN_WORDS = {" thousand": "e3", " million": "e6", " billion": "e9"}
+_SEVERAL = re.compile(r"\d%?\s*(?:[-±/(\[]|\+/?-|to\b).*\d")
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
 SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
-_MOST_DIGITS = 300
+_MOST_DIGITS, _HALVINGS = 300, 16
 
 
 def _plain(text: str) -> str:
     """Undo a journal's typography: its minus signs, thin spaces, raised points and × 10⁻⁵."""
     text = re.sub("[−–]", "-", text.strip().lower())
     text = _TIMES_TEN.sub(lambda power: "e" + (power[1] or power[2].translate(SUPERSCRIPTS)), text)
+    text = re.sub("(?:" + "|".join(_IN_WORDS) + ")$", lambda word: _IN_WORDS[word[0]], text)
     return _THOUSANDS_SPACE.sub(",", text).replace("·", ".")
 
 
@@ -57,6 +60,11 @@ class Printed(float):
         if not isinstance(text, str):
             raise InputError(f'Put the printed value in quotes, "{text}", to keep its last zeros.')
         match = _PRINTED.fullmatch(_plain(text)) if len(text) <= _MOST_DIGITS else None
+        if not match and _SEVERAL.search(_plain(text[:_MOST_DIGITS])):
+            raise InputError(
+                f"{text[:60]!r} is not a printed number, but several. Give an estimate, its error "
+                "and each end of its interval a row each. A fraction goes in as a formula."
+            )
         if not match or not math.isfinite(float(match["number"].replace(",", ""))):
             raise InputError(
                 f"{text[:60]!r} is not a printed number. Type it with a decimal point and no "
@@ -106,8 +114,9 @@ def rounding_range(formula: Callable[..., float], *inputs: float) -> tuple[float
     """Return the least and greatest results that the rounding of the inputs allows.
 
     Each input in turn goes to whichever end of its rounding interval pushes the result further.
-    That is exact for a formula that only rises or only falls in each input over so short a
-    range, and otherwise errs on the narrow side.
+    If neither end does, the formula turns round or divides by zero in between, so the search goes
+    on inside. That is exact for a formula that only rises or only falls in each input over so
+    short a range, and otherwise errs on the narrow side.
 
     Parameters
     ----------
@@ -122,11 +131,17 @@ def rounding_range(formula: Callable[..., float], *inputs: float) -> tuple[float
     def furthest(direction: int) -> float:
         best, point = middle, centre
         for i, value in enumerate(inputs):
-            if isinstance(value, Printed):
-                for end in (value - value.rounding, value + value.rounding):
-                    trial = [*point[:i], end, *point[i + 1 :]]
-                    if direction * (result := float(formula(*trial))) > direction * best:
+            if not (isinstance(value, Printed) and value.rounding):
+                continue
+            for halvings in range(_HALVINGS):
+                step, before = value.rounding / 2**halvings, best
+                trials = [[*point[:i], point[i] + h, *point[i + 1 :]] for h in (-step, step)]
+                results = [float(formula(*trial)) for trial in trials]
+                for result, trial in zip(results, trials, strict=True):
+                    if direction * result > direction * best:
                         best, point = result, trial
+                if halvings == 0 and (best != before or best in results):
+                    break
         return best
 
     return furthest(-1), furthest(1)

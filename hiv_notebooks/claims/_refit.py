@@ -1,5 +1,6 @@
 """Fit a typed formula to a paper's data, by least squares or by Poisson likelihood."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -29,7 +30,8 @@ class Refit:
     intervals
         Each free parameter's 95% interval, from its standard error.
     statistics
-        ``rss``, ``rmse`` and ``r2``; and for a Poisson fit ``deviance`` and ``aic``.
+        ``rss``, ``rmse`` and ``r2``; and for a Poisson fit ``deviance`` and ``aic``. For a
+        fit of log y, these and the losses are on the scale of log10(y).
     loss, start_loss
         The sum of squares or the deviance: of this fit, and of the starting values.
     undetermined
@@ -80,7 +82,8 @@ def refit(
     start
         A starting value for each parameter, such as the paper's.
     errors
-        ``"normal"`` for least squares, or ``"poisson"`` for counts.
+        ``"normal"`` for least squares, ``"log"`` for least squares of log10(y), or ``"poisson"``
+        for counts.
     fixed
         Parameters to hold, and their values.
     """
@@ -93,7 +96,10 @@ def refit(
     curve = "the_formula(x)"
     model = Model({curve: formula.strip() or "="}, values)
     if curve in model.problems:
-        raise InputError(f"{model.problems[curve]} (The formula can name x, and what is in start.)")
+        problem = re.sub(
+            r"No row has the id ('.*?')\. Add.*", r"\1 is unknown.", model.problems[curve]
+        )
+        raise InputError(f"{problem} (The formula can name x, and what is in start.)")
     if unused := [name for name in values if name not in model.inputs(curve)]:
         raise InputError(f"The formula does not use {', '.join(unused)}. Check the spelling.")
     try:
@@ -140,8 +146,13 @@ def fit_curve(
         raise InputError("A curve cannot be refitted if its formula uses the result of a refit.")
 
     def mean(point: Floats) -> Floats:
-        return model.value(curve, given | dict(zip(free, point, strict=True)), x)
+        # Keep real what can be: an infinity on the way, as in (K / 0)^n, spoils a complex number.
+        moved = {name: p if p.imag else p.real for name, p in zip(free, point, strict=True)}
+        value = model.value(curve, given | moved, x)
+        return np.log10(value) if errors == "log" else value
 
+    if errors == "log":
+        y = np.log10(y)
     lenient = nan_if_refused(mean)
     problem = Problem(lambda point: lenient(point) + np.zeros(len(x)), y, errors == "poisson")
     start = np.array([given[name] for name in free])
@@ -149,7 +160,7 @@ def fit_curve(
     point = problem.best(start, x)
     if problem.loss(point) == np.inf:
         raise InputError(
-            "From no start does the formula give a finite value (for Poisson likelihood, a "
+            "From no start does the formula give a finite value (for counts or log y, a "
             "positive one) at every x. Check the formula, the values and where x is counted from."
         )
     stderr, critical = problem.stderr(point), problem.critical(point)
@@ -176,7 +187,7 @@ def fit_curve(
 
 def _check(y: Floats, errors: str, free: list[str]) -> None:
     if errors not in tuple(ERRORS):
-        raise InputError(f'errors must be "normal" or "poisson", not {errors!r}.')
+        raise InputError(f'errors must be "normal", "log" or "poisson", not {errors!r}.')
     if not 1 <= len(free) <= MOST_PARAMETERS:
         raise InputError(f"A refit needs 1 to {MOST_PARAMETERS} parameters that are not held.")
     if not len(free) < len(y) <= MOST_POINTS:
@@ -184,6 +195,8 @@ def _check(y: Floats, errors: str, free: list[str]) -> None:
             f"A refit of {len(free)} parameter(s) needs {len(free) + 1} to {MOST_POINTS:,} data "
             f"points, but there are {len(y):,}."
         )
+    if errors == "log" and y.min() <= 0:
+        raise InputError(f"The data hold {y.min():g}, which has no logarithm. Fit y itself.")
     if errors == "poisson" and len(odd := y[(y < 0) | (y != np.round(y))]):
         raise InputError(
             f"Poisson likelihood is for counts, but the data hold {odd[0]:g}. Use least squares."
@@ -217,11 +230,22 @@ def _warnings(
             f"Not determined by these data: {', '.join(undetermined)}. A value many times as large "
             "fits about as well, once the other parameters adjust."
         )
+    elif not problem.is_settled(point):
+        warnings.append(
+            "The search did not settle, so the standard errors do not hold and a better fit may "
+            "exist. Try other starting values, or count x from near the data."
+        )
+    y = problem.y
+    if np.sum((y - problem.mean(point)) ** 2) > 1.001 * np.sum((y - y.mean()) ** 2) > 0:
+        warnings.append(
+            "The curve fits worse than a flat line. Check the formula and the starting values, "
+            "and count x from near the data."
+        )
     if weak:
         warnings.append(
             f"Poorly determined, with a standard error above the estimate: {', '.join(weak)}."
         )
-    spare = len(problem.y) - len(point)
+    spare = len(y) - len(point)
     if problem.poisson and special.chdtrc(spare, problem.loss(point)) < 0.01:
         warnings.append(
             f"The deviance is {problem.loss(point):.4g}, where Poisson scatter would give about "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
@@ -9,13 +10,21 @@ from scipy import optimize, special
 from hiv_notebooks._types import Floats
 
 _DRAWS, _STARTS = 200, 10
+_FLAT = 1e-12  # A mix of parameters with less effect than this has none, but for rounding.
+
+
+def _levelled(slopes: Floats) -> tuple[Floats, Floats]:
+    """Return the slopes with each column's largest made 1, and what each was divided by."""
+    scale = np.abs(slopes).max(axis=0)
+    scale[scale == 0] = 1
+    return slopes / scale, scale
 
 
 @dataclass(frozen=True)
 class Problem:
     """Bring `mean(point)` close to `y`, by least squares or by Poisson likelihood."""
 
-    mean: Callable[[Floats], Floats]
+    mean: Callable[[Any], Floats]
     y: Floats
     poisson: bool
 
@@ -35,25 +44,14 @@ class Problem:
         return total if total < 1e200 else np.inf
 
     def slopes(self, point: Floats) -> Floats:
-        """Return the curve's derivatives, a column for each parameter."""
-        size = np.abs(self.mean(point)).max()
-        return np.column_stack([self._slope(point, i, size) for i in range(len(point))])
+        """Return the curve's derivatives, a column for each parameter.
 
-    def _slope(self, point: Floats, i: int, size: float) -> Floats:
-        # A parameter may be a year, a billionth or zero, so choose the step by its effect.
-        step = np.zeros(len(point))
-        step[i] = 1e-3 * abs(point[i]) or 1e-3
-        for _ in range(8):
-            near = self.mean(point + step) - self.mean(point - step)
-            taken, effect = step.copy(), np.abs(near).max() / size
-            if not effect < 1e-2:
-                step[i] /= 30
-            elif effect < 1e-6 and step[i] < 1e-4:
-                step[i] = min(1000 * step[i], 1e-3)
-            else:
-                break
-        far = self.mean(point + 2 * taken) - self.mean(point - 2 * taken)
-        return np.nan_to_num((8 * near - far) / (12 * taken[i]), posinf=0, neginf=0)
+        A tiny imaginary step h gives f(p + ih) = f(p) + ih f'(p). Nothing is subtracted, so no
+        digits are lost, whether a parameter is a year, a billionth or zero.
+        """
+        steps = np.diag(1e-20 * np.where(abs(point) > 1e-280, abs(point), 1))
+        columns = [np.imag(self.mean(point + 1j * step)) / step.max() for step in steps]
+        return np.nan_to_num(np.column_stack(columns), posinf=0, neginf=0)
 
     def _jacobian(self, point: Floats) -> Floats:
         if not self.poisson:
@@ -82,33 +80,57 @@ class Problem:
 
     def best(self, start: Floats, x: Floats) -> Floats:
         """Search from `start` and from other starts. On a tie, keep what `start` leads to."""
-        own = self.descend(start, closely=True)
+        own = self._settle(start)
         others = [self.descend(other) for other in self._other_starts(start, x)]
-        rival = self.descend(min(others, key=self.loss), closely=True)
-        return self._polish(rival if self._beats(rival, own) else own)
+        rival = self._settle(min(others, key=self.loss))
+        return rival if self._beats(rival, own) else own
+
+    def _settle(self, start: Floats) -> Floats:
+        point = self.descend(start, closely=True)
+        if self.loss(point) == np.inf:
+            return point
+        if not self.is_settled(point):
+            # Search by factors, too: in a exp(b year), a may have to shrink to 1e-85.
+            scaled = Problem(lambda logs: self.mean(point * np.exp(logs)), self.y, self.poisson)
+            point = point * np.exp(scaled.descend(np.zeros(len(point)), closely=True))
+        return self._polish(point)
+
+    def _newton(self, point: Floats) -> tuple[Floats, float]:
+        """Return the Gauss-Newton step, and the fall in the loss that it promises."""
+        slopes, scale = _levelled(self._jacobian(point))
+        step = np.linalg.lstsq(slopes, -self.residuals(point), rcond=_FLAT)[0]
+        return step / scale, float(np.sum((slopes @ step) ** 2))
+
+    def is_settled(self, point: Floats) -> bool:
+        """Whether the loss is level here, as it is at a best fit."""
+        return self._newton(point)[1] <= 1e-6 * self.loss(point) + self._noise()
 
     def _polish(self, point: Floats) -> Floats:
         """Take Gauss-Newton steps, which still find digits when the loss has stopped changing."""
-        if self.loss(point) == np.inf:
-            return point
+        step, fall = self._newton(point)
         for _ in range(8):
-            slopes = self._jacobian(point)
-            scale = np.abs(slopes).max(axis=0) + 1e-300
-            step = np.linalg.lstsq(slopes / scale, -self.residuals(point), rcond=1e-8)[0] / scale
-            if not self.loss(point + step) <= self.loss(point) * (1 + 1e-13):
+            trial = point + step
+            if self._beats(point, trial):
                 break
-            point = point + step
+            step, next_fall = self._newton(trial)
+            if not next_fall < fall:
+                break
+            point, fall = trial, next_fall
         return point
+
+    def _noise(self) -> float:
+        return 1e-20 * float(self.y @ self.y)
 
     def _beats(self, one: Floats, other: Floats) -> bool:
         """Whether `one` fits better than `other`, by more than the arithmetic's own noise."""
-        return self.loss(one) * (1 + 1e-7) + 1e-20 * float(self.y @ self.y) < self.loss(other)
+        return self.loss(one) * (1 + 1e-7) + self._noise() < self.loss(other)
 
     def _other_starts(self, start: Floats, x: Floats) -> list[Floats]:
         """Scatter points around `start` and over the data's own scales, and keep the best."""
         rng = np.random.default_rng(0)
         shape, span = (_DRAWS, len(start)), np.ptp(x) or 1.0
-        scales = [0, 1, 5 / span, -5 / span, span / 2, x.mean(), self.y.max(), self.y.min()]
+        rates = [5 / span, -5 / span, 5 / max(abs(x).max(), span)]  # The last suits calendar years.
+        scales = [0, 1, *rates, span / 2, x.mean(), self.y.max(), self.y.min()]
         nearby = start * np.exp(rng.normal(size=shape) * rng.uniform(0, 1.5, size=(_DRAWS, 1)))
         anywhere = rng.choice(scales, size=shape)
         mixed = np.unique(np.where(rng.random(shape) < 0.25, start, anywhere), axis=0)
@@ -134,10 +156,9 @@ class Problem:
         slopes = self.slopes(point)
         if self.poisson:
             slopes = np.nan_to_num(slopes / np.sqrt(self.mean(point))[:, None], posinf=0, neginf=0)
-        scale = np.linalg.norm(slopes, axis=0)
-        scale[scale == 0] = 1
-        _, singular, directions = np.linalg.svd(slopes / scale, full_matrices=False)
-        flat = singular < 1e-8
+        slopes, scale = _levelled(slopes)
+        _, singular, directions = np.linalg.svd(slopes, full_matrices=False)
+        flat = singular < _FLAT
         spread = np.linalg.norm(directions[~flat] / singular[~flat, None], axis=0)
         errors = np.sqrt(self.variance(point)) * spread / scale
         return np.where((abs(directions[flat]) > 1e-4).any(axis=0), np.inf, errors)

@@ -18,6 +18,13 @@ _SIGNS = str.maketrans("−–‐‑×·⋅∗÷⁄∕[]{};", "----****///()(),"
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_ADVICE = {
+    "=": "Give only what the result equals, and not an equation to be solved.",
+    "±": "Give each end of the interval a row: one with -, and one with +.",
+    "\\": "Type it without LaTeX, as in ln(2) / r.",
+    "|": "For an absolute value, write abs(x).",
+    "!": "For n factorial, write gamma(n + 1).",
+}
 
 
 class Word(NamedTuple):
@@ -34,6 +41,8 @@ def plain(text: str) -> str:
     text = re.sub("[¼½¾⅓⅔]", r"(\g<0>)", text)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     text = re.sub(r"(?i)\bln(2|10)\b", r"ln(\1)", text)
+    text = re.sub(r"(?i)\bnorm\.s\.(dist|inv)\b", r"norms\1", text)  # Excel's newer names.
+    text = re.sub(r"(?i),\s*true\s*\)", ")", text)
     return text.replace("**", "^").replace("√", " sqrt ").strip()
 
 
@@ -105,10 +114,9 @@ def split(text: str, names: Names, notes: list[str]) -> Iterator[Word]:
                 yield Word("name", part, spaced and number == 0)
         elif (piece := text[at]) in "+-*/^(),%":
             yield Word(piece, piece, spaced)
-        elif piece == "=":
-            raise InputError("Give only what the result equals, and not an equation to be solved.")
         else:
-            raise InputError(f"A formula cannot contain {piece!r}. It is arithmetic only.")
+            advice = _ADVICE.get(piece, "It is arithmetic only.")
+            raise InputError(f'A formula cannot contain "{piece}". {advice}')
         at += len(piece)
     yield Word("end", "")
 
@@ -119,7 +127,7 @@ def _factors(name: str, names: Names, is_raised: bool) -> list[str]:
         return [name]
     parts = re.findall(r"exp$|ln$|[^\W\d_]\d*|.", name)
     known = all(map(names.find, parts[:-1])) and (
-        names.find(parts[-1]) or parts[-1] in FUNCTIONS or (parts[-1] == "e" and is_raised)
+        names.find(parts[-1]) or parts[-1] in (*FUNCTIONS, "Γ") or (parts[-1] == "e" and is_raised)
     )
     if known and len(set(parts)) == len(parts) <= 3:
         return parts

@@ -3,14 +3,19 @@
 import ast
 import math
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from helpers import InputError
+from hiv_notebooks._readers.reading import listed
 from hiv_notebooks.claims import _comparison, _typeset
 from hiv_notebooks.claims._comparison import Comparison
+from hiv_notebooks.claims._formula import Formula
 from hiv_notebooks.claims._ledger import Ledger, Remarks
 from hiv_notebooks.claims._model import Model, TooSlow, nan_if_refused
-from hiv_notebooks.claims._printed import Printed
+from hiv_notebooks.claims._printed import Printed, rounding_range
 from hiv_notebooks.claims._verdicts import COARSE, FOLLOWS, FOUND, UNEXPLAINED
 from hiv_notebooks.claims._words import plain
 from hiv_notebooks.claims.table import Entry, Table
@@ -19,7 +24,9 @@ __all__ = ["Comparison", "Equation", "Review"]
 
 _UNCHECKED = "?"
 _NO_REFIT = "It needs a refit that has not been made (deviance and aic need a Poisson one)."
-_PERCENT = "A printed 16% counts as 16, so the formula may need × 100 or / 100."
+_FRACTIONS = "Percentages are read as fractions here: 16% as 0.16."
+_PERCENT = "A printed 16% counts as 16 here, so the formula may need × 100 or / 100."
+_WHOLE = "It would differ if these were marked exact, as a count should be: {}."
 
 
 class Equation(NamedTuple):
@@ -169,15 +176,30 @@ class Review:
             return
         if entry.formula.lstrip("=-+ ").replace(".", "", 1).isdecimal():
             raise InputError("The formula is only a number. Write how the result is worked out.")
+        self._enter(entry, nan_if_refused(formula), FOUND if measures else FOLLOWS)
+
+    def _enter(self, entry: Entry, formula: Callable[..., float], route: str) -> None:
+        """Put a check in the ledger, with a word on any reading that its verdict turns on."""
+        inputs, steps = self._model.inputs(entry.id), self._model.steps(entry.id)
+        claim, printed = self._paper[entry.id], [self._paper[name] for name in inputs]
+        notes = [entry.note]
         hints = [note for step in steps for note in step.notes]
-        if any("%" in self._paper[name].text for name in [key, *inputs]):
-            hints.append(_PERCENT)
-        reason = " ".join([UNEXPLAINED, *dict.fromkeys(hints)])
-        remarks = Remarks(entry.reason or reason, entry.note, entry.circular)
-        route = FOUND if measures else FOLLOWS
-        self.ledger._work_out(
-            key, route, nan_if_refused(formula), inputs, remarks, if_coarse=COARSE
-        )
+        fractions = _in_fractions(formula, claim, printed)
+        if abs(fractions(*printed) - claim) < abs(formula(*printed) - claim) / 2:
+            if _converts(steps):
+                hints.append(_PERCENT)
+            else:
+                formula = fractions
+                notes.append(_FRACTIONS)
+        if _leans_on_whole_numbers(formula, claim, printed):
+            notes.append(_WHOLE.format(listed(n for n in inputs if _is_whole(self._paper[n]))))
+        reason = entry.reason or " ".join([UNEXPLAINED, *dict.fromkeys(hints)])
+        remarks = Remarks(reason, " ".join(notes).strip(), entry.circular)
+        self.ledger._work_out(entry.id, route, formula, inputs, remarks, if_coarse=COARSE)
+
+    def mistakes(self) -> list[str]:
+        """Return what is wrong with the rows and with the refits, each sentence once."""
+        return list(dict.fromkeys([*self.problems.values(), *self.refit_problems]))
 
     def outcome(self, i: int) -> list[str]:
         """Say in a few words what came of a row: its verdicts, its value or the range assumed."""
@@ -199,3 +221,32 @@ class Review:
             Equation(typed[key], _typeset.equation(key, formula.tree), formula.notes)
             for key, formula in self._model.formulas.items()
         ]
+
+
+def _in_fractions(
+    formula: Callable[..., float], claim: Printed, inputs: list[Printed]
+) -> Callable[..., float]:
+    """Return the formula as a spreadsheet would work it out, where 16% is 0.16."""
+    result, *units = (100 if "%" in value.text else 1 for value in [claim, *inputs])
+    return lambda *values: result * formula(*np.divide(values, units))
+
+
+def _converts(steps: list[Formula]) -> bool:
+    """Whether the formulas hold a 100 or a 0.01, and so see to percentages themselves."""
+    nodes = (node for step in steps for node in ast.walk(step.tree))
+    return any(isinstance(node, ast.Constant) and node.value in (100, 0.01) for node in nodes)
+
+
+def _is_whole(value: Printed) -> bool:
+    return value.rounding == 0.5 and "%" not in value.text
+
+
+def _leans_on_whole_numbers(
+    formula: Callable[..., float], claim: Printed, inputs: list[Printed]
+) -> bool:
+    """Whether a claim passes, but would differ if its whole-number inputs were exact counts."""
+    if not any(map(_is_whole, inputs)):
+        return False
+    counts = [float(value) if _is_whole(value) else value for value in inputs]
+    strict = claim._meets(*rounding_range(formula, *counts))
+    return not strict and claim._meets(*rounding_range(formula, *inputs))

@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-ERRORS = {"normal": "least squares", "poisson": "Poisson likelihood"}
+ERRORS = {
+    "normal": "least squares",
+    "log": "least squares of log y",
+    "poisson": "Poisson likelihood",
+}
 MOST_ROWS = 1000
 
 

@@ -76,9 +76,8 @@ def refit(review: Review, result: Comparison) -> str:
 def page(review: Review, pictures: list[str]) -> str:
     """Return the whole report. `pictures` is the HTML of each refit's figure."""
     table = review.table
-    mistakes = [*review.problems.values(), *review.refit_problems]
     sections = {
-        "Left out, because of a mistake in our table": _page.bullets(mistakes),
+        "Left out, because of a mistake in our table": _page.bullets(review.mistakes()),
         "The ledger": review.ledger.to_html(unfold=True),
         "The formulas": equations(review, as_typed=True) if review.equations() else "",
     }

@@ -39,6 +39,7 @@ def review(formula, printed="", **others):
         ("2π + PI() + 50% K", 3 * math.pi + 4),
         ("1987.c1 + aged.15-24 - mean age + 2 fit.A.lower", -6),
         ("max(K, t) - AVERAGE(1, 2, 6) + POWER(2, t)", 13),
+        ("NORM.S.DIST(NORM.S.INV(0.3), TRUE) + λΓ(3)", 0.8),
         ("NORMSINV(0.975)", 1.959964),
     ],
 )
@@ -58,6 +59,9 @@ def test_formulas_mean_what_they_do_on_paper(formula, value):
         ("1·5 K", "decimal or a product"),
         ("1,748 r", "no commas"),
         ("(K + 1", "brackets"),
+        ("K ± r", "each end of the interval"),
+        ("exp^(r t)", "is a function"),
+        ("K e^(r x)", "an id such as N(x)"),
         ("K +", "missing at the end"),
         ("K 2", "operator"),
         ("K % t", "operator"),

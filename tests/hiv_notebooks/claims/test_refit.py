@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, special, stats
 
 from helpers import InputError
 from hiv_notebooks import claims, datasets
@@ -55,6 +56,55 @@ def test_least_squares_errors_are_those_of_a_regression():
     assert list(fit.stderr.values()) == digits(list(np.sqrt(np.diag(covariance))))
 
 
+@pytest.mark.parametrize("errors", ["normal", "poisson"])
+def test_a_quadratic_in_calendar_years_matches_the_centred_one(errors):
+    if errors == "normal":
+        line, covariance = np.polyfit(T, CASES, 2, cov=True)
+        formula, expected = "a + b x + c x²", [line[0], covariance[0, 0] ** 0.5]
+    else:
+        formula, expected = "exp(a + b x + c x²)", [-0.021346272, 0.0026586093]  # From R.
+    fit = claims.refit(formula, BELGIUM["year"], CASES, dict.fromkeys("abc", 0), errors)
+    assert [fit.params["c"], fit.stderr["c"]] == digits(expected)
+
+
+@pytest.mark.parametrize("rate", [0.001, 1])
+def test_a_factor_that_must_shrink_by_170_orders_of_magnitude(rate):
+    fit = claims.refit("a exp(b x)", BELGIUM["year"], CASES, {"a": 1, "b": rate}, "poisson")
+    assert fit.params["b"] == digits(0.2021212)
+    assert np.log(fit.params["a"]) == digits(3.1405895 - 1980 * 0.2021212)
+
+
+def test_a_fit_of_log_y_is_a_regression_of_the_logarithms():
+    line = stats.linregress(T, np.log(CASES))
+    fit = claims.refit("a exp(r x)", T, CASES, {"a": 1, "r": 1}, "log")
+    assert fit.params == digits({"a": np.exp(line.intercept), "r": line.slope})
+    assert [fit.stderr["r"], fit.statistics["r2"]] == digits([line.stderr, line.rvalue**2])
+
+
+@pytest.mark.parametrize(
+    ("formula", "curve"),
+    [
+        ("a + b / (1 + (c / x)^2.5)", lambda x, a, b, c: a + b * x**2.5 / (c**2.5 + x**2.5)),
+        ("a + b abs(x - c)", lambda x, a, b, c: a + b * abs(x - c)),
+        ("a + b max(0, x - c)", lambda x, a, b, c: a + b * np.maximum(0, x - c)),
+        ("a + b normsdist(x - c)", lambda x, a, b, c: a + b * special.ndtr(x - c)),
+        ("a + b gammaln(x + c)", lambda x, a, b, c: a + b * special.gammaln(x + c)),
+    ],
+)
+def test_slopes_pass_through_corners_infinities_and_special_functions(formula, curve):
+    x, start = np.arange(12.0), {"a": 2, "b": 9, "c": 4.5}
+    y = curve(x, **start) + np.random.default_rng(1).normal(0, 0.1, len(x))
+    best, covariance = optimize.curve_fit(curve, x, y, [*start.values()], ftol=1e-14, xtol=1e-14)
+    fit = claims.refit(formula, x, y, start)
+    assert list(fit.params.values()) == digits(list(best))
+    assert list(fit.stderr.values()) == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-4)
+
+
+def test_a_fit_that_cannot_be_trusted_says_so():
+    assert "worse than a flat line" in repr(claims.refit("a / x", T, CASES, {"a": 1}))
+    assert "did not settle" in repr(claims.refit("x + 300 + abs(a - 2)", T, CASES, {"a": 3}))
+
+
 def test_zero_counts_are_fitted():
     fit = claims.refit("rate x", [0, 1, 2, 3], [0, 0, 5, 4], {"rate": 1}, "poisson")
     assert (fit.params["rate"], fit.stderr["rate"]) == digits((9 / 6, 3 / 6))
@@ -76,7 +126,7 @@ def test_fijis_plateau_is_not_determined():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"formula": "a + b t"}, "can name x"),
+        ({"formula": "a + b t"}, "^'t' is unknown.*can name x"),
         ({"formula": "a x"}, "does not use b"),
         ({"formula": ""}, "missing"),
         ({"formula": abs}, "as text"),
@@ -90,6 +140,7 @@ def test_fijis_plateau_is_not_determined():
         ({"x": pd.Series([1, 2, 3]), "y": pd.Series([1, 2, 3], index=[0, 1, 5])}, "labels"),
         ({"errors": "binomial"}, "normal"),
         ({"errors": "poisson", "y": [1, 2.5, 3]}, "2.5"),
+        ({"errors": "log", "y": [0, 2, 3]}, "0, which has no logarithm"),
         ({"fixed": {"a": 1, "b": 1}}, "not held"),
     ],
 )

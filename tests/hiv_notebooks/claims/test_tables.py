@@ -72,6 +72,31 @@ def test_a_bare_1_does_not_let_anything_pass(check, shape, median, verdict):
     assert verdicts(ledger) == {"m": verdict}
 
 
+@pytest.mark.parametrize(
+    ("printed", "formula", "verdict", "words"),
+    [
+        ("9.0%", "n / N", "reproduced", "16% as 0.16"),
+        ("9.0%", "n / N × 100%", "reproduced", "16% as 0.16"),
+        ("66", "p N", "reproduced", "16% as 0.16"),
+        ("9.5%", "n / N", "differs", "16% as 0.16"),
+        ("898%", "100 n / N", "differs", "× 100"),
+        ("9.1%", "100 n / N", "consistent within rounding", "marked exact.*: n, N"),
+        ("400", "1 / (r - 0.08)", "too coarse to tell", "too coarse"),
+        ("1.0 thousand", '"max(1,000, n)"', "differs", "two numbers"),
+        ("41", "n e-r", "differs", "loses its"),
+    ],
+)
+def test_a_verdict_names_the_reading_that_it_turns_on(check, printed, formula, verdict, words):
+    table = check(f"id,printed,formula\nn,37\nN,412\np,16%\nr,0.1\ny,{printed},{formula}").table()
+    assert list(table["verdict"]) == [verdict]
+    assert table["reason"].str.contains(words).all()
+
+
+def test_the_allowed_range_reaches_a_peak_between_the_ends():
+    low, high = claims.rounding_range(lambda p: 1 - (p - 0.52) ** 2, claims.Printed("0.5"))
+    assert (low, high) == pytest.approx((1 - 0.07**2, 1))
+
+
 def test_a_result_feeds_the_next_as_printed_so_one_slip_counts_once(check):
     ledger = check("id,printed,formula\nc,18.0,2 b\nb,9.00,2 a\na,3.00\nd,7,? No data.")
     assert verdicts(ledger) == {"c": "reproduced", "b": "differs", "d": "cannot be checked"}
@@ -89,6 +114,8 @@ def test_a_difference_in_the_si_model_says_what_is_not_covered(check):
         ("a,1\na,2", "Row 'a'.*more than once"),
         ("", "no rows"),
         ("a,many", "Row 'a'.*not a printed number"),
+        ("HR,1.62 (1.30-2.02)", "a row each"),
+        ("b,0.48 ± 0.11", "a row each"),
         ("a,,\nb,2,2 a", "Row 'b'.*needs 'a'"),
         (",2,1+1", "Row 1: Give it an id"),
         ("K,1,748", "Row 'K'.*only a number"),
@@ -127,6 +154,11 @@ def test_an_unclear_file_is_refused(check, text, words):
 def test_files_and_pasted_cells_are_read_alike(check, text):
     assert verdicts(check(text)) == {"T": "reproduced"}
     assert [entry.printed for entry in table_files.paste(text).entries] == ["0.210", "3.30"]
+
+
+def test_a_printed_value_may_be_in_millions():
+    value = claims.Printed("1.2 million")
+    assert (value, value.rounding) == (1_200_000, 50_000)
 
 
 def test_a_workbook_warns_of_lost_zeros(tmp_path):
