@@ -12,7 +12,7 @@ from hiv_notebooks.explore._stage import SIZE
 
 
 def plain(
-    draw: Callable[..., str | None], caption: str, panels: int = 1, reset: str = "", **controls: Any
+    draw: Callable[..., object], caption: str, panels: int = 1, reset: str = "", **controls: Any
 ) -> None:
     """Draw the same figure from the same function, anew for each move."""
     draw = frozen(draw)

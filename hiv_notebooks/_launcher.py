@@ -48,7 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
     if _is_for_teachers(arguments):
         from hiv_notebooks import marking
 
-        sys.exit(marking.main(arguments))
+        marking.main(arguments)
+        return
     parser = argparse.ArgumentParser(
         prog="hiv-notebooks",
         description="Copy the HIV notebooks to a folder, keeping your work, and open JupyterLab.",

@@ -125,7 +125,7 @@ def _read_forecast(result: Any, name: str, origin: int, horizon: int) -> Floats:
     """Turn what a method returned into a row of median, lower and upper for each year ahead."""
     try:
         table = result if isinstance(result, pd.DataFrame) else pd.DataFrame({"median": result})
-        values = table.reindex(columns=_COLUMNS).to_numpy(dtype=float)
+        values = np.array([table.get(key, [np.nan] * horizon) for key in _COLUMNS], float).T
         index = list(table.index)
         usable = (
             index in (list(range(horizon)), list(range(origin + 1, origin + horizon + 1)))

@@ -31,10 +31,10 @@ def advance(people: Population, rates: Floats, state: Floats, times: Floats) -> 
 
     if people.growth.max() * (times[-1] - times[0]) > 100:
         raise InputError("The population would grow too large. Use fewer years or less growth.")
-    atol = min(1e-11, 1e-16 * people.at_risk.sum())  # sizes may be shares, not people
+    atol = min(1e-8, 1e-14 * people.at_risk.sum())  # sizes may be shares, not people
     # odeint copes when a small group beside a large one empties very fast.
     solved, report = odeint(
-        flat_slopes, state.ravel(), times, rtol=1e-10, atol=atol, mxstep=100_000, full_output=True
+        flat_slopes, state.ravel(), times, rtol=1e-9, atol=atol, mxstep=100_000, full_output=True
     )
     if report["message"] != "Integration successful.":
         raise InputError("The equations could not be solved. Use fewer years or lower rates.")

@@ -33,9 +33,10 @@ def test_a_folder_may_still_be_called_mark(tmp_path, monkeypatch):
     _launcher.main(["mark", "--copy-only"])
     assert (tmp_path / "mark" / "00_start_here.ipynb").exists()
 
-    monkeypatch.setattr(marking, "main", " ".join)
-    with pytest.raises(SystemExit, match="mark submissions"):
-        _launcher.main(["mark", "submissions"])
+    given = []
+    monkeypatch.setattr(marking, "main", given.append)
+    _launcher.main(["mark", "submissions"])
+    assert given == [["mark", "submissions"]]
 
 
 def test_it_serves_the_first_notebook_at_the_last_thing_that_it_prints(tmp_path):
