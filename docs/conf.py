@@ -10,3 +10,5 @@ nb_execution_mode = "off"
 nb_merge_streams = True
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]

@@ -45,6 +45,9 @@ def stage(source: Path) -> None:
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = re.sub(r"(?<=\]\()([\w./]*#)([^)]+)", _sphinx_anchor, cell.source)
+            if "hide-input" in cell.metadata.get("tags", []):  # Its first line says what it does.
+                summary = cell.source.splitlines()[0].replace("# ", "Code: ", 1)
+                cell.metadata["mystnb"] = {"code_prompt_show": summary, "code_prompt_hide": summary}
             for output in cell.get("outputs", []):
                 _add_alternative_text(output.get("data", {}))
         nbformat.write(notebook, path)
