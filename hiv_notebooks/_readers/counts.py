@@ -10,13 +10,13 @@ from pandas import DataFrame as Frame
 from helpers import InputError
 from hiv_notebooks._readers import cells, dates, layout, measure, periods, series, words, yearly
 from hiv_notebooks._readers.reading import ALL, NONE, Question, Reading, listed, match, only, quoted
-from hiv_notebooks._readers.table import Table
+from hiv_notebooks._readers.table import Table, one_row_each
 from hiv_notebooks._readers.words import says
 
 ROWS = "(count the rows)"
 _NEVER_CASES = ("deaths", *measure.SHARES)
 _PLAIN = words.CASES | words.COUNT | words.FILLER
-_TALLY = (_PLAIN - {"case"}) | words.of("total num obs data aids")
+_TALLY = words.TALLY | (words.CASES - {"case"}) | words.of("patients people persons")
 _PLURAL = words.of("cases diagnoses infections deaths casos fälle")
 Rows = tuple[pd.MultiIndex, list[str]]
 
@@ -25,18 +25,20 @@ def _year_columns(table: Table) -> list[str]:
     """Return the columns that could date the rows."""
     if table.across:
         return table.names[:1]
-    years, full, short = {}, [], []
-    for name in table.others(*table.ids()):
+    years, full, short, ids = {}, [], [], table.ids()
+    for name in table.others():
         years[name] = [periods.year_of(cell) or 0 for cell in table.samples[name]]
         measured = measure.kind_of(name) and not says(name, words.PERIOD | {"diagnosed"})
-        if measured or says(name, words.REMARK | words.BIRTH):
+        aside = says(name, words.REMARK | words.BIRTH) or name in ids
+        if measured or (aside and not says(name, words.YEAR)):
             continue
         # Counts can look like years, but they seldom go up in ones.
         runs = 2 * len({y + 1 for y in years[name]} & set(years[name])) > len(set(years[name]))
         timed = runs or says(name, words.PERIOD) or not table.mostly(name, cells.is_number)
         if table.mostly(name, periods.is_period):
-            full.append((name, timed and len(set(table.samples[name])) > 1))
-        elif words.fold(name) in words.YEAR or (runs and max(years[name]) >= 70):
+            varies = len(set(table.samples[name])) > 1
+            full.append((name, timed and varies and not says(name, words.BIRTH)))
+        elif words.fold(name) in words.PERIOD - {"time"} or (runs and max(years[name]) >= 70):
             short.append(name)
     fitting = [name for name, likely in full if likely] or [name for name, _ in full] or short
     if all(years[name] == years[fitting[0]] for name in fitting):  # 2012 beside 2012-03
@@ -65,13 +67,23 @@ def _countable(table: Table, year: str) -> list[str]:
     """Return the columns of numbers, without those of years, ages, months, codes or bounds."""
 
     def describes(name: str) -> bool:
-        said = words.of(name) - words.START - {"at", "of", "epi", "no", "number"}
+        said = words.of(name) - words.START - {"at", "of", "epi", "mmwr", "no", "number"}
         label = said & words.LABEL and said <= words.LABEL | words.PERIOD
         dated = said & words.PERIOD and table.mostly(name, periods.is_period)
         return bool(label or dated or said & words.CODE or words.BOUND.search(words.fold(name)))
 
-    empty = [n for n in table.others(year) if words.of(n) <= _PLAIN and not table.samples[n]]
-    return [name for name in table.numeric(year) if table.across or not describes(name)] + empty
+    numeric = [name for name in table.numeric(year) if table.across or not describes(name)]
+    # A column of cases that is empty or spoilt is reported, not passed over for another.
+    rest = table.others(year, *numeric)
+    empty = [name for name in rest if words.of(name) <= _PLAIN and not table.samples[name]]
+    return numeric + [name for name in rest if name in empty or words.fold(name) in _PLURAL]
+
+
+def _lists_people(table: Table, year: str, numeric: list[str]) -> bool:
+    """Tell whether a table has ids, days, no numbers, or many rows that only numbers tell apart."""
+    if table.ids() or not numeric or (table.mostly(year, dates.is_date) and not table.across):
+        return True
+    return 2 * table.distinct(*table.others(*numeric)) < len(table.rows)
 
 
 def _cases_column(table: Table, year: str, reading: Reading) -> str:
@@ -79,45 +91,54 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
     numeric, years = _countable(table, year), list(map(periods.year_of, table.samples[year]))
     possible = [name for name in numeric if measure.kind_of(name) in (None, "cases")]
     possible = [name for name in possible if not says(name, words.CUMULATIVE)] or possible
-    plain = [name for name in possible if words.of(name) <= _PLAIN]
     named = [name for name in possible if measure.kind_of(name)]
+    tallies = [name for name in numeric if words.of(name) <= _TALLY or says(name, _PLURAL)]
+    plain = [name for name in possible if words.of(name) <= _PLAIN]
     fitting = list(dict.fromkeys(named + plain + possible + numeric))
-    # A list of people repeats its years, and has ids, days or no numbers at all.
-    daily = table.mostly(year, dates.is_date) and not table.across
-    listing = daily or not numeric or table.ids()
-    # "CD4 count", "Case" and "Died" describe one person.
-    tallies = [n for n in numeric if words.of(n) <= _TALLY or says(n, _PLURAL)]
-    if len(set(years)) < len(years) and listing and not tallies:
-        fitting.insert(0, ROWS)
-        likely = None if numeric or table.mostly(year, cells.is_number) else ROWS
+    if len(set(years)) < len(years) and not tallies and _lists_people(table, year, numeric):
+        fitting.insert(0, ROWS)  # "CD4 count" or "Died" may describe one person
+        sure = table.ids() or not table.mostly(year, cells.is_number)
+        likely = ROWS if sure and not numeric else None
     elif len(numeric) == 1:
-        likely = None if measure.kind_of(numeric[0]) in _NEVER_CASES else numeric[0]
+        # Deaths or a rate are meant only if no other column holds numbers, whatever it is called.
+        others = [n for n in table.others(year, *numeric) if table.mostly(n, cells.is_number)]
+        likely = numeric[0] if possible or not others else None
     elif len(possible) == 1:
-        likely = only(plain, named)
+        likely = only(named, [name for name in possible if words.of(name) <= _TALLY | {"case"}])
     else:
         rivals = table.across or not table.unnamed.isdisjoint(possible)
-        likely = only(named) if set(named) <= set(plain) and not rivals else None
+        likely = only(named) if all(words.of(n) <= _PLAIN for n in named) and not rivals else None
     likely = likely or (only(table.others(year)) if not numeric and table.across else None)
     rest = table.others(year) + ([ROWS] if len(set(years)) < len(years) else [])
     return reading.column("cases", "counts", likely, fitting, rest)
+
+
+def _names_a_part(cell: str) -> bool:
+    return not cell.isdecimal() and periods.part_of(cell) is not None
 
 
 def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[str]:
     """Return the column of years, and any of the quarters, months or weeks within each."""
     picked = [match(option[6:], table.names) for option in reading.answers if "where:" in option]
     for name in sorted(table.others(year, *used, *picked), key=periods.size_named, reverse=True):
-        parts = periods.size_named(name) and name[1:] and table.mostly(name, periods.part_of)
+        if periods.size_named(name) and name[1:]:
+            parts = table.mostly(name, periods.part_of)
+        else:
+            parts = says(name, words.PERIOD) and table.mostly(name, _names_a_part)
         if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
-            within = len(set(zip(table[year], table[name], strict=True))) > len(set(table[year]))
-            return [year, name] if within else [year]
+            return [year, name] if table.distinct(year, name) > table.distinct(year) else [year]
     return [year]
 
 
 def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> Rows:
     """Keep the rows that are wanted. Return the period and group of each, and the chosen labels."""
     table.trim(year, lambda cell: periods.year_of(cell) is not None, used or table.others(year))
+    if short := periods.cut_short(table[year], table.around()):
+        reports = [f"{cell!r} is marked as a part of a year" for cell in short]
+        if yearly.leaves_out(reports, True, reading):
+            table.keep(cell not in short for cell in table[year])
     if not used:
-        table.one_row_each("sum", reading)
+        table.keep(one_row_each(table.people(), "sum", True, reading))
         if undated := list(compress(table.numbers, map(cells.is_blank, table[year]))):
             reading.note(f"Left out {len(undated):,} row(s) with no {year!r}: {listed(undated)}.")
             table.keep(not cells.is_blank(cell) for cell in table[year])
@@ -164,6 +185,9 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
     named = says(indicator, words.CUMULATIVE)
     totals = bool(addable) and not people and yearly.are_totals(frame, named, reading)
     rule = "last" if totals else {"cases": "sum", "deaths": "sum", "people": "last"}.get(kind)
+    said = indicator or people or totals or reading.given("measure")
+    if not said and any(words.of(name) - words.TALLY - words.SEX for name in names):
+        rule = None  # under a heading that we do not know, the parts of a year may not add up
     frame = yearly.finish(yearly.by_year(frame, rule, people, reading), totals, people, reading)
     frame.attrs.update(measure=kind, indicator=indicator, suppressed=suppressed)
     return frame
@@ -171,7 +195,7 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
 
 def _stacked(table: Table, year: str, reading: Reading) -> Table:
     """Give each month or quarter a row, if each has a column and the user wants no one column."""
-    parts = [name for name in table.numeric(year) if (periods.part_of(name) or [0])[0]]
+    parts = [name for name in table.numeric(year) if _names_a_part(name)]
     if len(parts) < 4 or match(reading.answers.get("cases"), table.names):
         return table
     reading.note(f"Took {quoted(parts, 3)} for the parts of each year.")
@@ -202,6 +226,8 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
         raise Question(f"Choose one or more groups from {quoted(menu)}.", "Pass groups=[...].")
     rest = quoted(name for name in fitting if name not in chosen)
     reading.note(f"The groups are {quoted(chosen)}{rest and f', without {rest}'}.")
+    if series.overlap(chosen):
+        reading.note("Some of the groups may hold the same people. Choose groups that do not.")
     return chosen
 
 
@@ -213,7 +239,7 @@ def read_groups(source: str | Path, reading: Reading) -> Frame:
         # With one column of counts, or none, the groups must be named in the rows.
         stacked = sum(measure.kind_of(name) in (None, "cases") for name in numeric) <= 1
         found = series.dividers(table, _keys(table, year, numeric, reading), numeric)
-        fitting = [name for name in found if not says(name, words.REMARK)] if stacked else []
+        fitting = [n for n in found if not says(n, words.REMARK - {"source"})] if stacked else []
         likely = only(fitting, [NONE])
         by = reading.column("by", "group names", likely, fitting, [NONE, *table.others(year)])
     if by != NONE:

@@ -19,8 +19,9 @@ _DATE = re.compile(
 def is_date(cell: str) -> bool:
     """Tell whether a cell has the shape of a date."""
     match = _DATE.fullmatch(cell)
-    parts = match.groups()[:2] if match else ["no date"]
-    return all(part.isdecimal() or words.fold(part) in words.MONTHS for part in parts)
+    if not match or (match[1] + match[2]).isalpha():  # Jan-Jun 2021 is a span of months
+        return False
+    return all(part.isdecimal() or words.fold(part) in words.MONTHS for part in match.group(1, 2))
 
 
 def _day_first(column: Column, parts: dict[str, tuple], ask: bool, reading: Reading) -> bool:

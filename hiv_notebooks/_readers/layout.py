@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import filterfalse, islice, pairwise
 from pathlib import Path
 from statistics import median_high
 
@@ -58,7 +58,8 @@ def _tables(rows: list[Row]) -> dict[int, int]:
         if _is_record(row):
             # A line such as "Exported, 2024-01-31" is not shaped like the records.
             shaped = top not in found and (is_value(at(row, lead)) or sum(map(is_value, row)) > 1)
-            if shaped and _filled(row) >= min(2, width):
+            remark = words.NOTE.match(first(row)) and _filled(row) < width
+            if shaped and not remark and _filled(row) >= min(2, width):
                 found[top] = i
         elif _filled(row) >= (max(2, width / 2) if found else min(width, 1 + bool(row[0]))):
             # Headings are words that their columns do not hold, or else familiar ones.
@@ -156,7 +157,7 @@ def _series(sheet: Grid, top: int, start: int, reading: Reading) -> dict[int, Ro
     if aside := sorted(set(sheet.numbers) - {sheet.numbers[top], *series}):
         reading.note(f"Skipped row {listed(aside)}, with no counts.")
     for option in list(reading.answers):
-        if option.startswith("where:") and (name := match(option[6:], head[:start])):
+        if option.startswith("where:") and (name := match(option[6:], filterfalse(is_value, head))):
             labels = {number: at(row, head.index(name)) for number, row in series.items()}
             chosen = reading.decide(option, name, filter(None, labels.values()), None)
             series = {number: row for number, row in series.items() if labels[number] == chosen}
@@ -186,5 +187,6 @@ def _turned(sheet: Grid, top: int, start: int, reading: Reading) -> Table:
     kept = {n: column for n, column in columns.items() if any(column) and n not in skipped}
     table = Table(names, list(kept.values()), list(kept), sheet.separator, skipped)
     table.titles, table.across = sheet.rows[:top], [sheet.numbers[top], *series]
-    table.labels = [dict(zip(head[:start], row, strict=False)) for row in rows]
+    right = [n - 1 for n in skipped if not any(map(is_value, columns[n]))]
+    table.labels = [{head[j]: at(row, j) for j in (*right, *range(start))} for row in rows]
     return table

@@ -11,7 +11,6 @@ KINDS = {"cases": "new cases", "deaths": "deaths", "percentage": "percentages", 
 KINDS |= {"people": "people at one time, such as those living with HIV", "other": "something else"}
 EVENTS = ("cases", "deaths")  # which add up over time, and scatter as counts do
 SHARES = ("percentage", "rate")  # which never add up
-_NEUTRAL = words.COUNT | words.FILLER | {"aids", "total"}
 _CURE = "If they are not, say so (measure=...)."
 _SIGNS = [  # in a folded text. The first that fits decides.
     ("percentage", r"%|\b(percent\w*|pct|proportion|share|coverage|porcentaje|pourcentage)\b"),
@@ -20,6 +19,7 @@ _SIGNS = [  # in a folded text. The first that fits decides.
     ("deaths", rf"\b({'|'.join(words.DEATHS)})\b"),
     ("cases", r"\bnewly\b|\bnew (\w+ )?(cases|infections|diagnoses)"),
     ("people", r"\b(living|prevalen\w+|plhiv|plwh\w*|pvvih|viv(en|ant|\w*ndo)|receiving|on art)\b"),
+    ("people", r"\b(in care|on treatment|currently|current number|tx curr|active patients)\b"),
     ("cases", rf"\b({'|'.join(words.CASES)})\b"),
     ("other", r"(?<!key )(?<!general )\b(population|pop|tests|tested|poblacion|bevolkerung)\b"),
 ]
@@ -51,7 +51,7 @@ def decide(table: Table, names: list[str], whole: bool, reading: Reading) -> tup
     titles = (" ".join(dict.fromkeys(filter(None, row))) for row in table.titles[:3])
     clues = _clues(table, names)
     indicator = ", ".join(clues) or next(filter(kind_of, [*titles, table.file]), "")
-    kind = kind_of(indicator) or ("other" if words.of(indicator) - _NEUTRAL else None)
+    kind = kind_of(indicator) or ("other" if words.of(indicator) - words.TALLY else None)
     if whole and not clues and says(indicator, {"and"}) and says(indicator, words.CASES):
         kind = "cases"  # "Cases and rates" is the title of a table of both
     totals = says(indicator, words.CUMULATIVE) and not reading.answers.get("cumulative")

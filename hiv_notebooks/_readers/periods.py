@@ -10,12 +10,13 @@ from hiv_notebooks._readers import cells, dates, words
 from hiv_notebooks._readers.cells import Column
 from hiv_notebooks._readers.reading import Reading, listed
 
-NAMES = {4: "quarters", 12: "months", 52: "weeks", 365: "days"}  # by how many make a year
+# By how many make a year
+NAMES = {2: "half-years", 4: "quarters", 12: "months", 52: "weeks", 365: "days"}
 _GAPS = {52: (7, 7), 12: (28, 31), 4: (89, 92), 1: (300, np.inf)}  # in days
 _CENTURIES = {"calendar": "1970 to 2069", "1900s": "1900 to 1999", "as written": "a count of years"}
 _YEAR = re.compile(
     r"(?:X|Y|YR|FY ?|[*†])?['’‘`]?(\d{4}|\d\d?)(?:[.,]0+)?(?: ?[/–-] ?(\d{4}|\d\d))?"
-    rf"({cells.MARK}| ?[a-z]\)?| ?\([^()]*\)| (?i:preliminary|provisional)| ?г\.?|[年년])?"
+    rf"({cells.MARK}| ?[a-z]\)?| ?\([^()]*\)| (?i:preliminary|provisional|ytd)| ?г\.?|[年년])?"
 )
 
 
@@ -34,9 +35,13 @@ def size_named(text: str) -> int:
 
 
 def part_of(text: str) -> tuple[int, int] | None:
-    """Read March as (12, 3), Q1 as (4, 1), and a bare 7 as (0, 7)."""
-    if (plain := words.fold(text)) in words.MONTHS:
-        return 12, words.MONTHS[plain]
+    """Read March as (12, 3), Q2 or Apr-Jun as (4, 2), and a bare 7 as (0, 7)."""
+    plain = words.fold(text)
+    months = [words.MONTHS.get(word, 0) for word in plain.split() if word != "to"]
+    if months and all(months):
+        last, length = months[-1], months[-1] - months[0] + 1
+        regular = length in (1, 3, 6, 12) and last % length == 0
+        return (12 // length, last // length) if regular else None
     match = re.fullmatch(r"(\D*)(\d\d?)(?: 0)?", plain)
     size = size_named(match[1]) if match else 0
     return (size, int(match[2])) if match and (size or not match[1]) else None
@@ -62,6 +67,20 @@ def year_of(cell: str) -> int | None:
 def is_period(cell: str) -> bool:
     """Tell whether a cell is a year written in full, or a part of one."""
     return (year_of(cell) or 0) >= 1900
+
+
+def cut_short(labels: list[str], footnotes: str) -> list[str]:
+    """Return the years among whole ones that are marked as parts: 2021 YTD, 2021 (to May)."""
+    signs = {word for word, month in words.MONTHS.items() if month < 12}
+    signs |= words.of("ytd partial incomplete q1 q2 q3")
+    years = sorted(filter(_whole_year, set(labels)))
+    marked = [cell for cell in years if words.says(cell, signs)]
+    short = {cell for cell in marked if part_of(cell.partition("(")[2]) != (1, 1)}  # not (Jan-Dec)
+    if years and re.search(f"{cells.MARK}$", years[-1]):  # 2021*, and below: to 30 June 2021
+        until = rf"\b(?:to|until|through|as of|as at) (?:\d+ )?(\w+) (?:\d+ )?{year_of(years[-1])}"
+        if signs.intersection(re.findall(until, words.fold(footnotes))):
+            short.add(years[-1])
+    return sorted(short) if len(short) < len(years) else []
 
 
 def _in_full(column: Column, years: dict[str, int], reading: Reading) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """Narrow a table to one series: one country, one sex, one indicator."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import pandas as pd
@@ -35,13 +35,9 @@ def labels(table: Table, name: str, reading: Reading) -> list[str]:
     return [cell or BLANK for cell in cells]
 
 
-def _distinct(table: Table, *names: str) -> int:
-    return len(set(zip(*(table[name] for name in names), strict=True)))
-
-
 def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
     """Yield the columns that tell apart rows with the same `keys`. Codes and remarks come last."""
-    distinct, numeric = _distinct(table, *keys), table.numeric()
+    distinct, numeric = table.distinct(*keys), table.numeric()
     names = sorted(table.others(*keys, *used), key=lambda name: table.mostly(name, str.isupper))
     for name in sorted(names, key=lambda name: says(name, words.REMARK)):
         coded = says(name, words.LABEL | words.PLACE | words.CODE) and not measure.kind_of(name)
@@ -49,61 +45,71 @@ def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
             continue
         # Two countries are two series, even if they share no year.
         apart = says(name, words.PLACE) and not says(name, words.REMARK) and name not in numeric
-        divides = distinct < len(table.rows) and _distinct(table, *keys, name) > distinct
+        divides = distinct < len(table.rows) and table.distinct(*keys, name) > distinct
         if divides or (apart and not keys[1:] and len(set(table[name]) - {""}) > 1):
             yield name
 
 
-def _against_adding(name: str, found: list[str]) -> str:
-    """Return the reason, if any, why the series in a column cannot be added up."""
+def overlap(found: Iterable[str]) -> bool:
+    """Tell whether labels may count someone twice, as Men does beside Adults, or 15+ and 15-24."""
+    found = [label for label in found if not says(label, words.LEFTOVER | {"transgender"})]
+    ages = [re.search(r"(\d+) ?(?:(?:[–-]|to) ?(\d+)|\+)", label) for label in found]
+    spans = sorted((int(age[1]), int(age[2] or 200)) for age in ages if age)
+    mixed = len({words.fold(label) in words.SEX for label in found}) > 1
+    return mixed or any(later[0] < earlier[1] for earlier, later in pairwise(spans))
+
+
+def _against_adding(found: list[str]) -> str:
+    """Return the reason, if any, why the series with these labels can never be added up."""
     if total := next(filter(words.is_total, found), None):
         return f"Adding them up would count people twice, as {total!r} is among them."
-    mixed = any(measure.kind_of(n) in measure.SHARES or says(n, {"estimate"}) for n in found)
-    if mixed or says(name, words.INDICATOR | words.UNIT):
+    if any(measure.kind_of(n) in measure.SHARES or says(n, {"estimate"}) for n in found):
         return "They measure different things, so they cannot be added up."
     return ""
 
 
-def _may_overlap(table: Table, name: str, keys: list[str], used: list[str]) -> bool:
-    """Tell whether a column may hold several breakdowns, such as one by sex and one by age."""
-    found = [n for n in set(table[name]) if not says(n, words.LEFTOVER | {"transgender"})]
-    ages = [re.search(r"(\d+) ?(?:(?:[–-]|to) ?(\d+)|\+)", label) for label in found]
-    spans = sorted((int(age[1]), int(age[2] or 200)) for age in ages if age)
-    if len({words.fold(label) in words.SEX for label in found}) > 1:
-        return True
-    if any(later[0] < earlier[1] for earlier, later in pairwise(spans)):
-        return True
+def _doubt(table: Table, name: str, keys: list[str], used: list[str]) -> str:
+    """Return the reason, if any, why a column's series are added up only if the user insists."""
+    found = set(table[name]) - {""}
+    measures = says(name, words.INDICATOR | words.UNIT) or table.mostly(name, measure.kind_of)
+    if measures and not set(map(words.fold, found)) <= words.SEX:
+        return "If they measure different things, they cannot be added up."
     # Each breakdown has its own labels in another column. So has each region, but regions add up.
     finer = [] if says(name, words.PLACE) else dividers(table, [*keys, name], used)
-    return any(_distinct(table, name, other) == _distinct(table, other) for other in finer)
+    if overlap(found) or any(table.distinct(name, n) == table.distinct(n) for n in finer):
+        return "Some may be breakdowns of the same people."
+    return ""
 
 
 def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: Reading) -> str:
     cells = labels(table, name, reading)
     found = sorted(dict.fromkeys(cells), key=words.is_total, reverse=True)
-    warning = _against_adding(name, found)
+    warning = _against_adding(found)
     menu = found if warning else [*found, ALL]
-    if not (warning or reading.given(f"where:{name}")) and _may_overlap(table, name, keys, used):
-        warning = "Some may be breakdowns of the same people."
+    if not (warning or reading.given(f"where:{name}")):
+        warning = _doubt(table, name, keys, used)
     problem = f"Column {name!r} holds several series: {listed(found)}. Which do you want? {warning}"
     likely = ALL if reading.given("repeated") and not warning else None
-    chosen = reading.decide(f"where:{name}", name, menu, likely, problem)
+    chosen = reading.decide(f"where:{name}", name, menu, likely, problem, found if warning else ())
     if chosen == ALL:
         reading.note(f"Took all the rows of {name!r} together: {listed(found)}.")
         return ALL
-    before = dict(zip(map(periods.year_of, table[keys[0]]), cells, strict=True))
-    table.keep(label == chosen for label in cells)
+    rows = pd.Series(cells, index=map(periods.year_of, table[keys[0]]), dtype=object)
+    kept = rows.index.isin(rows.index[rows == chosen]) | rows.index.isna()
+    table.keep(rows == chosen)
     reading.note(f"Kept only the rows where {name!r} is {chosen!r}.")
-    if lost := sorted(set(before) - {None, *map(periods.year_of, table[keys[0]])}, key=str):
-        others = quoted(dict.fromkeys(before[year] for year in lost), 3)
-        reading.note(f"That leaves out {listed(lost, 20)}, where it is {others}.")
+    if not kept.all():
+        # A label that only those years have is probably an earlier name for the chosen one.
+        others = sorted(set(rows[~kept]) - set(rows[kept]) or set(rows[~kept]))
+        years = listed(sorted(set(rows.index[~kept].astype(int))), 20)
+        reading.note(f"That leaves out {years}, where it is {quoted(others, 3)}.")
     return chosen
 
 
 def select(table: Table, keys: list[str], used: list[str], reading: Reading) -> dict[str, str]:
     """Keep one series, with a row for each value of `keys`. Return each label that was chosen.
 
-    With no column `used` for counts, the rows are people and are meant to repeat: nothing is asked.
+    With no column `used` for counts, the rows are people and are meant to repeat.
     """
     chosen = {}
     for option in [o for o in reading.answers if o[:6] == "where:" and o not in reading.choices]:
@@ -113,7 +119,10 @@ def select(table: Table, keys: list[str], used: list[str], reading: Reading) -> 
         chosen[name] = _choose(table, name, keys, used, reading)
     for name in [] if used else table.others(*keys, *chosen):
         if 1 < len(found := set(table[name])) <= 30 and not table.mostly(name, is_value):
-            reading.decide(f"where:{name}", name, [*sorted(found - {""}), ALL], ALL)
+            tests = any(says(label, words.NEGATIVE) for label in found)
+            problem = f"Column {name!r} has negative results. Which rows are cases?"
+            menu = [*sorted(found - {""}), ALL]
+            reading.decide(f"where:{name}", name, menu, None if tests else ALL, problem)
     while used and (name := next(dividers(table, [*keys, *chosen], used), None)):
         chosen[name] = _choose(table, name, keys, used, reading)
     return chosen

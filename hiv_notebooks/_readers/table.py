@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import compress, filterfalse
+from itertools import compress, filterfalse, pairwise
 
 import pandas as pd
 
@@ -86,6 +86,10 @@ class Table:
 
         return Column(names[0], [at(row, j) for j in places for row in rows], place, self.separator)
 
+    def distinct(self, *names: str) -> int:
+        """Count the rows that differ in some columns."""
+        return len(set(zip(*(self[name] for name in names), strict=True)))
+
     def mostly(self, name: str, test: Callable[[str], object]) -> bool:
         """Tell whether at least half of a column's cells pass a test."""
         sample = self.samples[name]
@@ -111,8 +115,11 @@ class Table:
             counting = start in (["0", "1", "2"], ["1", "2", "3"]) and len(self.names) > 2
             return name == self.names[0] and (self.headed or counting)
         said = words.of(name) - {"0", "1"}
-        named = said & words.INDEX and said <= words.INDEX | {"case", "person", "study", "number"}
-        return bool(named) and not self.across and ("id" in said or name != self.names[-1])
+        if self.across or not said <= words.INDEX | {"case", "person", "study", "number"}:
+            return False
+        dozen = [int(cell) for cell in self.samples[name][:12] if cell.isdecimal()]
+        serial = len(dozen) == 12 and all(b == a + 1 for a, b in pairwise(dozen))
+        return serial or "id" in said or (bool(said & words.INDEX) and name != self.names[-1])
 
     def keep(self, wanted: Iterable[bool]) -> None:
         """Keep only some rows."""
@@ -144,6 +151,10 @@ class Table:
         if not self.rows:
             raise InputError(f"Column {key!r} holds no data. Choose another, or fill it in.")
 
+    def around(self) -> str:
+        """Return the text of the titles and notes that were set aside."""
+        return " ".join(cell for row in self.skipped.values() for cell in row)
+
     def check(self, used: list[str], reading: Reading) -> None:
         """Refuse a row with too many cells, and note every row and column that is left out."""
         width, widths = len(self.names), set(map(len, self.rows))
@@ -164,15 +175,20 @@ class Table:
         if unused := self.others(*used):
             reading.note(f"Not used: {quoted(unused)}.")
 
-    def one_row_each(self, every: str, reading: Reading) -> None:
-        """Ask what to do if people, going by their ids, have several rows. `every` keeps all."""
+    def people(self) -> pd.Series:
+        """Return each row's id, or a number of its own if it has none."""
         name = next((n for n in self.ids() if not words.says(n, words.ROW_NUMBER)), None)
-        ids = pd.Series(self[name] if name else [], dtype=object).replace("", None)
-        if again := (ids.duplicated() & ids.notna()).sum():
-            menu = {"first": "the first row", "last": "the last row", every: "all the rows"}
-            problem = f"{again:,} row(s) repeat an earlier {name!r}, as visits would."
-            likely = every if again < 0.05 * len(ids) else None
-            rule = reading.decide("repeated", "Of repeated people, keep", menu, likely, problem)
-            reading.note(f"{problem} Kept {menu[rule]} of each.")
-            if rule != every:
-                self.keep(~ids.duplicated(keep=rule) | ids.isna())
+        ids = [cell or i for i, cell in enumerate(self[name])] if name else range(len(self.rows))
+        return pd.Series(ids, name=name)
+
+
+def one_row_each(ids: pd.Series, every: str, visits: bool, reading: Reading) -> pd.Series:
+    """Tell which rows to keep if ids repeat. Ask if they may be `visits`; `every` keeps all."""
+    again, rule = ids.duplicated().sum(), every
+    if again:
+        menu = {"first": "the first row", "last": "the last row", every: "all the rows"}
+        problem = f"{again:,} row(s) repeat an earlier {ids.name!r}, as visits would."
+        likely = None if visits and again >= 0.05 * len(ids) else every
+        rule = reading.decide("repeated", "Of repeated people, keep", menu, likely, problem)
+        reading.note(f"{problem} Kept {menu[rule]} of each.")
+    return pd.Series(True, ids.index) if rule == every else ~ids.duplicated(keep=rule)

@@ -10,7 +10,7 @@ import pandas as pd
 from helpers import InputError
 from hiv_notebooks._readers import cells, dates, layout, periods, status, words
 from hiv_notebooks._readers.reading import BLANK, NONE, Reading, listed, only, quoted
-from hiv_notebooks._readers.table import Table, first, is_value
+from hiv_notebooks._readers.table import Table, first, is_value, one_row_each
 from hiv_notebooks._readers.words import says
 
 DATES = "(end minus start)"
@@ -19,6 +19,7 @@ _STATUS = words.EVENT | words.OPPOSITE | words.EITHER_WAY
 _DEATH = words.DIED - {"d", "event"}
 _PLAIN = words.TIME | words.EITHER_WAY | words.of("status event indicator censored to up in of at")
 _FOLLOW_UP = _PLAIN | _STATUS | words.END | words.of("overall os vital final patient is")
+_EARLIER = re.compile(r"\b(at (baseline|entry|enrol\w+)|before|prior|previous)\b")
 _ONLY_EVENTS = """Everyone here had the event. If people are in the data only because they had it, \
 the long times are missing, and survival will look much shorter than it is."""
 
@@ -39,20 +40,47 @@ def _time_columns(table: Table) -> tuple[list[str], list[str], list[str]]:
     return [n for n in timed if n in varied or not says(n, _STATUS)], varied, dated
 
 
+def _numbered(heading: str) -> bool:
+    """Tell whether a heading is that of a second endpoint, as time2 and event2 are."""
+    return bool(re.search(r"[A-Za-z]\d$", heading))
+
+
+def _one_time(table: Table, named: list[str], reading: Reading) -> str | None:
+    """Of columns headed like durations, return the only one that can be meant."""
+    topic = _topic(str(reading.answers.get("event") or ""))
+    paired = [name for name in named if topic and _topic(name) == topic]
+    plain = only([name for name in named if not _numbered(name)])
+    # With one status between them, time and time2 may be the start and end of an interval.
+    if plain and len(named) == 2 and len(_saying(table.others(*named), _STATUS)) < 2:
+        a, b = (pd.to_numeric(table[name], errors="coerce") for name in named)
+        plain = plain if (a < b).any() and (a > b).any() else None
+    return only(paired, named) or plain
+
+
 def _span(table: Table, reading: Reading) -> list[str]:
     """Return the column of times, or those of the start, the end and any stand-in for the end."""
     named, varied, dated = _time_columns(table)
+    two = [DATES] if len(dated) > 1 else []
     dated = [name for name in dated if not says(name, words.BIRTH)]
     starts, ends = _saying(dated or varied, words.START), _saying(dated or varied, words.END)
-    two = [DATES] if len(_time_columns(table)[2]) > 1 else []
-    late = _saying(varied, words.ENTRY) and not reading.given("entry")
+    late, short = _saying(varied, words.ENTRY), _saying(varied, words.SHORT_TIME)
     alone = [name for name in varied if not table.mostly(name, periods.is_period)]
-    # Beside two dates, "Days to ART" need not be the time that is meant.
-    rival = two and any(words.of(name) - _FOLLOW_UP for name in named)
     bare = not table.headed or len(table.others()) <= 2
-    likely = None if late or rival else only(named, two, alone if bare else [])
+    likely = _one_time(table, named, reading) if named else only(two, short, alone if bare else [])
+    # Beside two dates or another time, "Days to ART" need not be the time that is meant.
+    odd = [name for name in named if words.of(name) - _FOLLOW_UP]
+    earlier = any(_EARLIER.search(words.fold(name)) for name in odd) and len(varied) > len(odd)
+    if (
+        (odd and (two or set(short) - set(named)))
+        or earlier
+        or (late and not reading.given("entry"))
+    ):
+        likely = None
     likely = DATES if reading.given("start") or reading.given("end") else likely
-    fitting = named + ([DATES] if two or late or (starts and ends) else []) or varied
+    fitting = [*(name for name in named if name not in odd), *short, *odd]
+    fitting += _saying(varied, words.END) if late else []
+    fitting += [DATES] if two or late or (starts and ends) else []
+    fitting = list(dict.fromkeys(fitting)) if fitting and not earlier else varied
     time = reading.column("time", "times", likely, fitting, table.others(), [DATES])
     if time != DATES:
         return [time]
@@ -92,7 +120,12 @@ def _status_column(table: Table, span: list[str], reading: Reading) -> str:
     unheaded = others if not table.headed else coded if foreign else []
     # With two ends, the dates tell who died.
     needless = len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span))
-    likely = only(own, free) if own or named else only(spoken, unheaded, [NONE] if needless else [])
+    main = [name for name in free if not _numbered(name)]
+    likely = (
+        only(own, main, free)
+        if own or named
+        else only(spoken, unheaded, [NONE] if needless else [])
+    )
     fitting = list(dict.fromkeys(own + free + named + spoken)) or coded
     return reading.column("event", "status", likely, fitting, table.others(*span), [NONE])
 
@@ -113,7 +146,7 @@ def _drop_summaries(table: Table) -> None:
 
 
 def _clock(table: Table, span: list[str], entry: list[str], reading: Reading) -> pd.DataFrame:
-    """Return each person's time and any entry, both from the start."""
+    """Return each row's ``start``, ``end`` and any ``entry``, as numbers on one clock."""
     column, unit = table.column(*span, *entry), "days"
     if len(span) == 1 or all(re.fullmatch(r"-?\d{1,5}([.,]\d+)?", c) for c in column.distinct()):
         points = cells.numbers(column, reading).reshape(len(span + entry), -1)
@@ -122,15 +155,30 @@ def _clock(table: Table, span: list[str], entry: list[str], reading: Reading) ->
         points = dates.days(column, reading).reshape(len(span + entry), -1)
     if len(span) == 1:
         reading.note(f"Took the times from {span[0]!r}.")
-        frame = pd.DataFrame({"time": points[0], "event": 1.0, "entry": points[-1]})
+        frame = pd.DataFrame({"start": 0.0, "end": points[0]})
     else:
         ends = " or else ".join(map(repr, span[1:]))
         reading.note(f"Each time is {ends} minus {span[0]!r}{unit and f', in {unit}'}.")
         end = np.where(np.isnan(points[1]), points[len(span) - 1], points[1])
-        frame = pd.DataFrame({"time": end - points[0], "event": 1.0})
-        frame["entry"] = np.maximum(points[-1] - points[0], 0)
+        frame = pd.DataFrame({"start": points[0], "end": end})
     frame.attrs["unit"] = unit
-    return frame if entry else frame.drop(columns="entry")
+    return frame.assign(entry=points[-1]) if entry else frame
+
+
+def _people(frame: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame:
+    """Leave one row for each person, if the rows are visits or intervals of follow-up."""
+    ids = table.people()
+    if ids.is_unique:
+        return frame
+    # No visit finds someone alive after their event. Such rows are pairs, or ids used again.
+    alive = frame["end"].where(frame["event"] == 0).groupby(ids, sort=False).transform("max")
+    outlived = (frame["event"] == 1) & (frame["end"] < alive)
+    keep = one_row_each(ids, "keep", outlived.sum() <= 0.05 * frame["event"].sum(), reading)
+    if not keep.all():  # follow-up began with the person's earliest row
+        for name in frame.columns.intersection(["start", "entry"]):
+            frame[name] = frame[name].groupby(ids, sort=False).transform("min")
+    table.keep(keep)
+    return frame[keep].reset_index(drop=True)
 
 
 def _possible(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
@@ -191,21 +239,25 @@ def read(source: str | Path, reading: Reading) -> pd.DataFrame:
     covariates = reading.several("covariates", "Hazard ratios for", spare, [])
     _drop_summaries(table)
     table.trim(span[0], is_value, [name for name in (*span[1:], event) if name != NONE])
-    table.one_row_each("keep", reading)
     table.check([*span, event, *entry, group, *covariates], reading)
     if weights := [n for n in spare if words.fold(n) in words.of("count n freq frequency weights")]:
         reading.note(f"Each row counts as one person, whatever {quoted(weights)} may say.")
-    if not entry and (unused := [name for name in spare if "entry" in name.lower()]):
+    if not entry and (unused := _saying(spare, words.ENTRY)):
         reading.note(f"If {unused[0]!r} says when people entered the study, choose it (entry=...).")
     frame = _clock(table, span, entry, reading)
     if event != NONE:
-        around = " ".join(cell for row in table.skipped.values() for cell in row)
-        frame["event"] = status.events(table.column(event), around, reading)
+        frame["event"] = status.events(table.column(event), table.around(), reading)
     elif len(span) == 3:
         frame["event"] = [float(not cells.is_blank(cell)) for cell in table[span[1]]]
         reading.note(f"Took a date in {span[1]!r} for an event, and none for a censored time.")
     else:
+        frame["event"] = 1.0
         reading.note("There is no status column, so every time is taken to end in the event.")
+    frame = _people(frame, table, reading)
+    start = frame.pop("start")
+    frame.insert(0, "time", frame.pop("end") - start)
+    if entry:
+        frame["entry"] = (frame.pop("entry") - start).clip(lower=0 if span[1:] else None)
     if group != NONE:
         frame["group"] = [label or BLANK for label in table.column(group).labels(reading)]
     names = [f"{name} (2)" if name in (*frame, "entry", "group") else name for name in covariates]

@@ -10,7 +10,7 @@ def fold(text: str) -> str:
     """Reduce text to plain lower-case words: ``'Año_Diagnóstico'`` to ``'ano diagnostico'``."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b|date\b)|(?<=[a-z]{4})(?=\d\b)", " ", text)
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
-    return " ".join(re.findall(r"[^\W_]+|[%#]", bare))
+    return " ".join(re.findall(r"[^\W_]+|[%#]", bare)).replace("year to date", "ytd")
 
 
 def of(text: str) -> set[str]:
@@ -30,20 +30,26 @@ def is_total(cell: str) -> bool:
 
 # Headings of counts
 YEAR = of("year years yr año anio année an jahr anno jaar rok år yıl tahun taon год рік 年 年份")
-PARTS = {4: of("q t qtr quarter trimestre quartal"), 12: of("m month mes mois monat")}
-PARTS[52] = of("w wk ew se kw week epiweek semana semaine woche")  # by how many make a year
+PARTS = {  # by how many make a year
+    2: of("h half semester semestre halbjahr"),
+    4: of("q t qtr quarter trimestre quartal"),
+    12: of("m month mes mois monat"),
+    52: of("w wk ew se kw week epiweek semana semaine woche"),
+}
 PERIOD = YEAR | of("period time date fecha datum")
 CASES = of("""cases case diagnoses diagnosed infections infected incidence notifications casos cas
     fälle faelle fallzahl casi gevallen kasus kaso diagnósticos diagnostics neudiagnosen
     neuinfektionen przypadki случаи случаев випадки 病例 病例数""")
 COUNT = of("count counts number n value val nombre número anzahl jumlah число frequência freq")
 FILLER = of("new hiv reported annual yearly of no nouveaux nuevos novos neue de vih новые")
-DEATHS = of("deaths death died mortality décès muertes defunciones óbitos todesfälle tote умерло")
+TALLY = COUNT | FILLER | of("aids total num obs data positive positives notified reports")
+DEATHS = of("""deaths death died dying mortality décès muertes defunciones óbitos todesfälle tote
+    умерло""")
 BOUND = re.compile(r"\b(lower|upper|[lu]ci|[lu]b|footnote|denominator)\b| (low|high|lo|hi)$")
-CUMULATIVE = of("cumulative cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
+CUMULATIVE = of("cumulative ytd cum cumul cumulé cumulés acumulado acumulados kumulativ kumuliert")
 # A column headed by these alone describes its rows, even if it holds numbers.
-LABEL = of("""age sex gender group month quarter week epiweek day district region route edad idade
-    alter sexo sexe geschlecht mes mois monat trimestre quartal semana semaine woche""")
+LABEL = of("age sex gender group day district region route edad idade alter sexo sexe geschlecht")
+LABEL |= {word for names in PARTS.values() for word in names if len(word) > 3}
 PLACE = of("""country entity location region province state county district area geo geography sex
     gender route país pays land región sexo sexe geschlecht grupo groupe gruppe страна регион""")
 INDICATOR = of("indicator ind indicador indicateur series measure variable statistic")
@@ -53,6 +59,7 @@ REMARK = CODE | of("note notes footnote comment comments remark source flag pare
 ROW_NUMBER = of("unnamed index no nr # row rownames obs")
 INDEX = ROW_NUMBER | of("id patient subject participant record pid patid")
 SEX = of("men women male female males females hombres mujeres hommes femmes")
+NEGATIVE = of("negative neg nonreactive negativo négatif negativ")
 LEFTOVER = of("other others unknown unspecified autres otros outros andere")
 
 # Headings of survival times
@@ -66,11 +73,12 @@ UNITS = {
 TIME = of("""time times t duration survival futime survtime stime followup follow durée temps
     survie suivi tiempo tempo duración duração supervivencia seguimiento zeit dauer überlebenszeit
     durata tijd czas waktu время 时间""").union(*UNITS.values())
+SHORT_TIME = of("fu surv survt tte lenfol")  # which may stand for other things
 BIRTH = of("age edad idade alter возраст birth born dob naissance nacimiento nascimento geburt")
 ENTRY = of("start entry tstart")
 START = ENTRY | of("""begin diagnosis diagnosed diag dx enrolled enrolment enrollment onset
     from début inicio ingreso beginn diagnostic diagnóstico diagnose начало""")
-END = of("end exit stop last death died to fin fim ende décès muerte конец")
+END = of("end exit stop tstop last death died to fin fim ende décès muerte конец")
 EVENT = of("""e event events status fustat outcome die died dead death deceased delta observed
     événement statut état décès décédé evento estado muerte fallecido óbito morte ereignis tod
     verstorben gestorben stato zgon событие статус исход смерть 事件 状态""")

@@ -1,5 +1,7 @@
 """From counts by period to one count a year. Frames here are indexed by year, size and part."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from helpers import InputError
@@ -25,8 +27,9 @@ def merge(frame: pd.DataFrame, years: Column, likely: str | None, reading: Readi
     if reading.choices["measure"].chosen in measure.SHARES:
         raise InputError("Percentages and rates do not add up. Choose one series.")
     groups = frame.groupby(level=frame.index.names, sort=False)
-    if groups.size().nunique() > 1:
-        reading.note("Some years have more rows than others. Check that each year is complete.")
+    sizes = groups.size()
+    if fewer := listed(sizes.index[sizes < sizes.max()].unique("year"), 20):
+        reading.note(f"There are fewer rows to add up in {fewer}. Check that nothing is missing.")
     return groups.sum().where(groups.count().eq(groups.size(), axis=0))
 
 
@@ -82,14 +85,18 @@ def by_year(frame: pd.DataFrame, rule: str | None, people: bool, reading: Readin
     reading.note(f"Of each year's {name}, the choice was to {_RULES[str(rule)]}.")
     years = frame.dropna().groupby(level="year").agg(rule)
     short = _unfinished(frame, str(rule), people, reading)
-    if not short or rule == "first":
-        return years
-    report, menu = listed(short.values()), {"drop": "leave them out", "keep": "keep them"}
-    likely = "drop" if len(short) < len(years) else None
-    problem = f"No year is whole: {report}."
+    if short and rule != "first" and leaves_out(short.values(), len(short) < len(years), reading):
+        return years.drop(list(short))
+    return years
+
+
+def leaves_out(reports: Iterable[str], some_whole: bool, reading: Reading) -> bool:
+    """Name the unfinished years, and tell whether they are to be left out."""
+    report, menu = listed(reports), {"drop": "leave them out", "keep": "keep them"}
+    likely, problem = "drop" if some_whole else None, f"No year is whole: {report}."
     chosen = reading.decide("unfinished", "Unfinished years", menu, likely, problem)
     reading.note(f"{report}. The choice (unfinished=...) was to {menu[chosen]}.")
-    return years.drop(list(short)) if chosen == "drop" else years
+    return chosen == "drop"
 
 
 def finish(frame: pd.DataFrame, totals: bool, people: bool, reading: Reading) -> pd.DataFrame:

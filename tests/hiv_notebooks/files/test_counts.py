@@ -92,6 +92,13 @@ ORDINARY = {
     "exponents": "year,cases\n2001,9.500E+02\n2002,1.234E+03\n2003,870\n2004,1.250E+04",
     "deaths beside": with_columns("year,deaths,cases", "{y},1{i},{c}"),
     "population beside": with_columns("Year,Population,HIV", "{y},80000{i},{c}"),
+    "total beside deaths": with_columns("year,Total,deaths", "{y},{c},1{i}"),
+    "AIDS beside a rate": with_columns("year,AIDS,rate", "{y},{c},1.{i}"),
+    "positives beside tests": with_columns("year,Number tested,HIV positive", "{y},9{c},{c}"),
+    "years headed as an id": with_columns("year_id,cases,updated", "{y},{c},2020-01-05"),
+    "years of birth": "Birth year,cases\n" + BODY,
+    "a comma in a note above": "Footnotes: rates are per 100,000\n"
+    + with_columns("area,year,cases", "A,{y},{c}"),
     "rate beside": with_columns("year,cases per 100000,cases", "{y},1.{i},{c}"),
     "running total beside": with_columns("year,cumulative cases,new cases", "{y},9{i}000,{c}"),
     "one country": with_columns("country,year,cases", "Fiji,{y},{c}"),
@@ -188,7 +195,12 @@ QUESTIONS = {
         {"decimal": "."},
         [400, 300.125],
     ),
-    "only deaths": ("year,deaths\n2001,5\n2002,3", "cases=", {"cases": "deaths"}, [5, 3]),
+    "deaths beside what may be cases": (
+        "year,No.,deaths\n2001,5,1\n2002,3,2",
+        "holds the counts",
+        {"cases": "No."},
+        [5, 3],
+    ),
     "merged heading": (
         "Year,Cases,\n,Men,Women\n2001,5,1\n2002,3,2",
         "'Cases Men', 'Cases Women'",
@@ -216,6 +228,24 @@ QUESTIONS = {
         [1, 0],
     ),
     "World Bank": (WORLD_BANK, "'Fiji', 'Tonga'", {"where": {"country name": "tonga"}}, [1, 0]),
+    "countries to the right": (
+        "2001,2002,Country\n5,3,Fiji\n1,0,Tonga",
+        "'row 2', 'row 3'",
+        {"where": {"Country": "Tonga"}},
+        [1, 0],
+    ),
+    "melted sexes": (
+        "year,variable,value\n2001,men,5\n2001,women,1\n2002,men,3\n2002,women,2",
+        "men, women",
+        {"repeated": "sum"},
+        [6, 5],
+    ),
+    "wards added on request": (
+        "year,unit,cases\n2001,A,5\n2001,B,1\n2002,A,3\n2002,B,2",
+        "one of: 'A', 'B'.$",
+        {"where": {"unit": "(all)"}},
+        [6, 5],
+    ),
     "World Bank, by name": (WORLD_BANK, "cases=", {"cases": "Fiji"}, [5, 3]),
     "years named once": (
         "year,sex,cases\n2001,M,5\n,F,1\n2002,M,3\n,F,2",
@@ -301,7 +331,8 @@ REFUSED = {
     "mistyped first year": ("year,cases\n20000,5\n" + BODY, "Row 2, column 'year'"),
     "mistyped year across": ("Year,2001,2002,203,2004\nCases,1,2,3,4", "Row 1, column 4"),
     "span of years": (CLEAN + "2005-2009,40", "not one year"),
-    "part of a year": (CLEAN + "Jan to June 2005,40", "Row 6"),
+    "odd part of a year": (CLEAN + "Feb to June 2005,40", "Row 6"),
+    "spoilt counts beside deaths": ("year,cases,deaths\n2001,few,4\n2002,many,5", "holds 'few'"),
     "count with no year": (CLEAN + ",40", "Row 6, column 'year'"),
     "bare thousands": (CLEAN + "2005,1,234", "Row 6 .* has 3 cells"),
     "bare thousands throughout": ("year,cases\n2001,1,234\n2002,2,345", "Row 2 .* has 3 cells"),
@@ -317,7 +348,7 @@ REFUSED = {
     "no years": ("age,cases\n15,4\n25,9", "Which column holds the years"),
     "one column": ("year\n2001\n2002", "no column left for the counts"),
     "rows in quotation marks": ('"year,cases"\n"2001,5"\n"2002,3"', "Text to Columns"),
-    "a row for each person": ("id,year,age\n1,2001,34\n2,2001,27\n3,2002,41", "holds the counts"),
+    "people or years": ("year,age\n2001,34\n2001,27\n2002,41", "holds the counts"),
     "uneven rows with no year": ("year,cases\n2001,5\n,1\n2002,3\n2003,4", "Row 3, column 'year'"),
     "a multiplier": (CLEAN + "2005,12 k", "Row 6"),
     "headings only": ("year,cases\n", "No rows of numbers"),
@@ -436,6 +467,7 @@ def test_random_series_in_random_dress(seed):
         "year,men,women,total\n2001,5,1,6\n2002,3,2,5",
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,women,2\n2002,men,3\n2002,Total,5",
         "year,sex,cases,deaths\n2001,men,5,0\n2001,women,1,0\n2002,women,2,1\n2002,men,3,0",
+        "year,source,cases\n2001,men,5\n2001,women,1\n2002,men,3\n2002,women,2",
         "year,men,women\n-,-,-\n2001,5,1\n2002,3,2",
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,Men,3\n2002,WOMEN,2",
         "year,sex,cases\n2001,men,5\n,women,1\n2002,men,3\n,women,2",
@@ -463,6 +495,12 @@ def test_a_group_that_is_the_sum_of_the_others_gets_a_note():
     text = "year,North,South,Fiji\n2001,5,1,6\n2002,3,2,{}"
     assert "'Fiji' is the sum" in notes(files.read_groups(text.format(5)))
     assert "the sum" not in notes(files.read_groups(text.format(4)))
+
+
+def test_groups_that_may_hold_the_same_people_get_a_note():
+    frame = files.read_groups("year,Male,Female,15-24,25+\n2001,5,1,2,4\n2002,3,2,1,4")
+    assert "same people" in notes(frame)
+    assert "same people" not in notes(files.read_groups("year,Male,Female\n2001,5,1\n2002,3,2"))
 
 
 def test_groups_that_share_no_year_are_named():

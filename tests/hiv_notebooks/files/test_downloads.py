@@ -186,12 +186,11 @@ def test_millions_as_unaids_prints_them():
 @pytest.mark.parametrize(
     ("source", "answers", "measure", "words"),
     [
-        (
-            "percent_heading",
-            {"cases": "HIV prevalence in adults (percent)"},
-            "percentage",
-            "percent",
-        ),
+        ("percent_heading", {}, "percentage", "percent"),
+        (long("Year,AIDS deaths", "{y},{c}"), {}, "deaths", "AIDS deaths"),
+        (long("Year,People dying from HIV", "{y},{c}"), {}, "deaths", "dying"),
+        (long("Year,Current number of cases", "{y},{c}"), {}, "people", "Current number"),
+        ("2001,2002,Indicator\n5,3,Living with HIV", {}, "people", "Living with HIV"),
         ("stock_indicator_column", {}, "people", "People living with HIV"),
         ("repeat_hides_metric", {"where": {"metric": "Rate"}}, "rate", "Incidence, Rate"),
         ("unrelated_among_deaths", {"cases": "Number of clinics"}, "other", "clinics"),
@@ -229,7 +228,11 @@ def test_the_name_of_a_file_is_the_last_clue(tmp_path):
 @pytest.mark.parametrize(
     ("source", "answers", "message"),
     [
-        ("percent_heading", {}, r"could be 'HIV prevalence in adults \(percent\)'"),
+        (
+            long("Year,Outcome,Number", "{y},New diagnoses,{c}", "{y},Living with HIV,{d}"),
+            {"repeated": "sum"},
+            "different things.*'New diagnoses', 'Living with HIV'.$",
+        ),
         ("sum_breakdowns", {"repeated": "sum"}, "Column 'Category'.*same people"),
         ("repeat_hides_metric", {}, "Column 'metric'.*one of: 'Number', 'Percent', 'Rate'.$"),
         ("repeat_hides_metric", {"repeated": "sum"}, "Column 'metric'"),
@@ -317,6 +320,11 @@ def test_the_values_and_what_was_left_out(source, answers, first, counts, note):
 def test_a_blank_label_among_others_is_not_filled_in():
     text = "Year,Area,Cases\n2014,All,9\n2014,East,4\n2013,All,8\n2013,East,3\n2012,,7"
     assert read(text, where={"Area": "East"})[0] == {2013: 3, 2014: 4}
+
+
+def test_an_earlier_name_is_pointed_out():
+    text = "Year,Country,Cases\n2014,Swaziland,9\n2014,Borvia,4\n2015,Eswatini,8\n2015,Borvia,3"
+    assert "2014, where it is 'Swaziland'." in read(text, where={"Country": "Eswatini"})[1]
 
 
 def test_a_running_total_with_one_correction():

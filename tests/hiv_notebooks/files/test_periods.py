@@ -61,6 +61,57 @@ def test_months_across_the_top_and_as_six_digits():
     turned = zip(*(line.split(",") for line in rows("Month", "%Y-%m", MONTHS).split()), strict=True)
     assert read("\n".join(map(",".join, turned)))[0] == {2010: 36, 2011: 24}
     assert read(rows("Month", "%Y%m", MONTHS), year="Month")[0] == {2010: 36, 2011: 24}
+    assert read(rows("Period", "%Y%m", MONTHS))[0] == {2010: 36, 2011: 24}
+
+
+@pytest.mark.parametrize(
+    ("heading", "parts"),
+    [
+        ("Period", ["Jan-Mar", "Apr-Jun", "Jul-Sep", "Oct-Dec"]),
+        ("Period", ["January to June", "July to December"]),
+        ("Semester", [1, 2]),
+    ],
+)
+def test_spans_of_months_and_half_years(heading, parts):
+    lines = [f"{year},{part},3" for year in (2010, 2011) for part in parts]
+    values, notes, _ = read("\n".join([f"Year,{heading},Cases", *lines[:-1]]))
+    assert values == {2010: 3 * len(parts)} and "2011 has only" in notes
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "2021 (Jan-Jun),9",
+        "Jan-Jun 2021,9",
+        "2021 (to September),9",
+        "2021 (Q1),9",
+        "2021 YTD,9",
+        "2021*,9\n* Data to 30 June 2021",
+    ],
+)
+def test_a_year_that_is_marked_as_a_part(last):
+    text = f"Year,Cases\n2019,20\n2020,18\n{last}"
+    values, notes, _ = read(text)
+    assert values == {2019: 20, 2020: 18} and "leave them out" in notes
+    assert read(text, unfinished="keep")[0][2021] == 9
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "2021 (Jan-Dec),9",
+        "2021*,9\n* As of 30 June 2022",
+        "2021*,9\n* Data to 31 December 2021",
+        "2021*,9\n* A new test has been used since June 2021",
+    ],
+)
+def test_a_marked_year_that_is_whole(last):
+    assert read(f"Year,Cases\n2019,20\n2020,18\n{last}")[0] == {2019: 20, 2020: 18, 2021: 9}
+
+
+def test_a_year_that_lacks_a_region_is_named():
+    text = "Year,Region,Cases\n2010,North,5\n2010,South,4\n2011,North,6"
+    assert "fewer rows to add up in 2011." in read(text, repeated="sum")[1]
 
 
 @pytest.mark.parametrize(
@@ -99,8 +150,12 @@ def test_people_at_one_time_and_running_totals_are_not_added_over_months():
     text = "Month,{}\n" + "\n".join(f"{month:%Y-%m},{100 + i}" for i, month in enumerate(MONTHS))
     assert read(text.format("On ART"), cases="On ART")[0] == {2010: 111, 2011: 123}
     assert read(text.format("Cases"), cumulative=True)[0] == {2011: 12}
-    with pytest.raises(InputError, match="may not add up"):
-        read(text.format("Cumulative cases"))
+    for heading in ("TX_CURR", "Patients currently in care"):
+        assert read(text.format(heading))[0] == {2010: 111, 2011: 123}
+    for heading in ("Cumulative cases", "Cases year to date", "Cases YTD", "Caseload"):
+        with pytest.raises(InputError, match="may not add up"):
+            read(text.format(heading))
+    assert read(text.format("Count"))[0][2010] == sum(range(100, 112))
 
 
 def test_a_month_that_is_none_is_refused():
@@ -127,6 +182,7 @@ def test_a_list_of_people_is_counted_and_their_ids_are_not_added():
         ("Date of diagnosis", "{d:%d/%m/%Y}"),
         ("Patient No,Age at diagnosis,Notified", "{i},3{i},{d:%m/%d/%Y}"),
         ("CaseID,Date of birth,Date of diagnosis", "{i},1970-01-0{d.quarter},{d:%Y-%m-%d}"),
+        ("Year of birth,Date confirmed", "197{d.quarter},{d:%Y-%m-%d}"),
         ("Sex,Month of diagnosis", "{s},{d:%Y-%m}"),
     ],
 )
@@ -140,7 +196,8 @@ def test_the_unfinished_end_of_a_list_is_left_out(heading, row):
     [
         ("id,diagnosed,cd4", "{i},{d:%Y},4{i}"),
         ("Date,CD4 count", "{d:%Y-%m-%d},4{i}"),
-        ("Date,Case number", "{d:%Y-%m-%d},4{i}"),
+        ("Date,Case number", "{d:%Y-%m-%d},{i}4"),
+        ("Ref,Year,Sex", "{i}4,{d:%Y},{s}"),
         ("Date,Died", "{d:%Y-%m-%d},1"),
     ],
 )
@@ -149,6 +206,20 @@ def test_a_fact_about_each_person_is_not_taken_for_a_count(heading, row):
     with pytest.raises(InputError, match=r"could be '\(count the rows\)'"):
         read(text)
     assert read(text, cases="(count the rows)")[0] == {2010: 73, 2011: 73, 2012: 73}
+
+
+@pytest.mark.parametrize("heading", ["Case", "No.", "case_number"])
+def test_serial_numbers_are_not_added(heading):
+    text = people(f"{heading},Year of diagnosis,Sex", "{i},{d:%Y},{s}")
+    assert read(text, repeated="sum")[0] == {2010: 73, 2011: 73, 2012: 73}
+
+
+def test_negative_tests_are_not_counted_unasked():
+    text = people("id,date,result", "{i},{d:%Y-%m-%d},{s}")
+    text = text.replace("M", "Positive").replace("F", "Negative")
+    with pytest.raises(InputError, match="'result' has negative results"):
+        read(text)
+    assert read(text, where={"result": "Positive"})[0] == {2010: 37, 2011: 36, 2012: 37}
 
 
 def test_people_with_no_date_are_named_and_an_empty_year_is_zero():

@@ -44,6 +44,10 @@ ORDINARY = {
     "no headings": table(""),
     "no headings, swapped": table("", row="{e}\t{t}"),
     "other columns": table("id,age,sex,HIV status,time,status", row="{i},4{i},1,1,{t},{e}"),
+    "a second endpoint": table("time,status,time2,status2", row="{t},{e},9{t},1"),
+    "a second time": table("time,time2,event,event2", row="{t},4{i},{e},1"),
+    "a second time, one status": table("time,time2,event", row="{t},4{i},{e}"),
+    "a short heading": table("age_years,fu,dead", row="4{i},{t},{e}"),
     "index": table(",weeks,event", row="{i},{t},{e}"),
     "title and source": "Our cohort, 1990\n\n" + CLEAN + "\n\nSource: clinic records, 1995",
     "total": CLEAN + "\nTotal,2",
@@ -147,6 +151,31 @@ QUESTIONS = {
         "4 row.* repeat an earlier 'patient'",
         {"repeated": "last"},
     ),
+    "an interval, as R writes it": (
+        table("time,time2,event", row="{i},{t},{e}"),
+        "'time', 'time2'",
+        {"time": "time2", "event": "event"},
+    ),
+    "intervals of follow-up": (
+        table("patient,start,stop,event", row="{i},0,10,0\n{i},10,{t},{e}"),
+        "could be 'stop'",
+        {"start": "start", "end": "stop", "repeated": "last"},
+    ),
+    "a duration before the start": (
+        table("months_on_art_at_baseline,x,died", row="{i},{t},{e}"),
+        "holds the times.*'x'",
+        {"time": "x"},
+    ),
+    "a duration beside a short heading": (
+        table("years_since_diagnosis,fu,died", row="{i},{t},{e}"),
+        "could be 'fu', 'years_since_diagnosis'",
+        {"time": "fu"},
+    ),
+    "a status names its time": (
+        table("os_time,os_event,pfs_time,pfs_status", row="{t},{e},{i},1"),
+        "holds the times",
+        {"event": "os_event"},
+    ),
     "dates as eight digits": (dated("%Y%m%d"), "holds the times", {"start": "start", "end": "end"}),
 }
 
@@ -243,6 +272,18 @@ def test_an_answer_that_does_not_settle_the_file(text, answer, message):
 def test_a_likely_code_for_not_known_gets_a_note():
     frame = files.read_survival(CLEAN + "\n999,0")
     assert "Row 6, column 'time' holds '999'" in " ".join(frame.attrs["notes"])
+
+
+def test_ids_that_cannot_be_one_persons_visits_need_no_question():
+    frame = files.read_survival("arm,subject,time,died\nA,1,31,1\nA,2,14,0\nB,2,365,1\nB,1,59,0")
+    check(frame)
+    assert "2 row(s) repeat an earlier 'subject'" in " ".join(frame.attrs["notes"])
+
+
+def test_the_last_interval_keeps_the_first_entry():
+    text = "id,start,stop,died\n1,2,10,0\n1,10,30,1\n2,0,7,0"
+    frame = files.read_survival(text, time="stop", entry="start", repeated="last")
+    assert frame.to_dict("list") == {"time": [30, 7], "event": [1, 0], "entry": [2, 0]}
 
 
 def test_groups_and_units():
