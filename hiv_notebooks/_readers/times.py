@@ -78,7 +78,7 @@ def _span(table: Table, reading: Reading) -> list[str]:
         likely = None
     likely = DATES if reading.given("start") or reading.given("end") else likely
     fitting = [*(name for name in named if name not in odd), *short, *odd]
-    fitting += _saying(varied, words.END) if late else []
+    fitting += _saying(varied, {"stop", "tstop"}) if late else []
     fitting += [DATES] if two or late or (starts and ends) else []
     fitting = list(dict.fromkeys(fitting)) if fitting and not earlier else varied
     time = reading.column("time", "times", likely, fitting, table.others(), [DATES])

@@ -64,11 +64,11 @@ def test_uploads(lab, tmp_path):
     assert "widget-view" not in saved and "Von $5" not in saved and "image/png" in saved
 
 
-PERCENT, DATES = "HIV prevalence in adults (percent)", "(end minus start)"
+DATES = "(end minus start)"
 # For each file: what the form says, then the menu and answer that lead to what it says next.
 COUNTS = {
     "linelist_ids": ["counted each row as one person"],
-    "percent_heading": ["Which column", ("Counts", PERCENT), "These numbers are percentages"],
+    "percent_heading": ["These numbers are percentages"],
     "stock_indicator_column": ["These numbers are people at one time"],
     "part_year_months": ["2020 has only 5 of 12 months"],
     "epi_weeks": ["2018 has only 4 of 52 weeks"],
