@@ -10,4 +10,5 @@ __all__ = [
     "own_data",
     "own_paper",
     "plots",
+    "primer",
 ]

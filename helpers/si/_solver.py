@@ -23,7 +23,8 @@ def advance(people: Population, rates: Floats, state: Floats, times: Floats) -> 
     `rates` is (run, group, group), `state` is (3, run, group), and the result is
     (time, 3, run, group). Sharing one call makes a whole Jacobian cost about one run.
     """
-    growth, mortality = people.growth[:, None], people.mortality[:, None]
+    ones = np.ones((*state.shape[1:], 1))  # NumPy is quickest with arrays of one shape.
+    growth, mortality = people.growth[:, None] * ones, people.mortality[:, None] * ones
 
     def flat_slopes(flat: Floats, _time: float) -> Floats:
         susceptible, infected, _so_far = flat.reshape(*state.shape, 1)  # A column for each run.
@@ -31,7 +32,7 @@ def advance(people: Population, rates: Floats, state: Floats, times: Floats) -> 
 
     if people.growth.max() * (times[-1] - times[0]) > 100:
         raise InputError("The population would grow too large. Use fewer years or less growth.")
-    atol = min(1e-8, 1e-14 * people.at_risk.sum())  # sizes may be shares, not people
+    atol = min(1e-6, 1e-14 * people.at_risk.sum())  # sizes may be shares, not people
     # odeint copes when a small group beside a large one empties very fast.
     solved, report = odeint(
         flat_slopes, state.ravel(), times, rtol=1e-9, atol=atol, mxstep=100_000, full_output=True
