@@ -39,7 +39,7 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
-def save_csv(table: pd.DataFrame, path: str | Path) -> Path:
+def save_csv(table: pd.DataFrame, path: str | Path, encoding: str = "utf-8-sig") -> Path:
     """Save a table, without its index, as CSV that spreadsheets open with accents intact."""
     safe = table.astype(object).map(_inert).rename(columns=_inert)
-    return write_new(path, safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig"))
+    return write_new(path, safe.to_csv(index=False, lineterminator="\n").encode(encoding))

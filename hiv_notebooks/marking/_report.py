@@ -41,7 +41,9 @@ def write_results(folder: Path, root: Path, submissions: list[Submission]) -> No
     print(report)
     (folder / "report.txt").write_text(report.lstrip() + "\n", encoding="utf-8")
     table = pd.DataFrame(rows, columns=["student_id", "assignment", "score", "max_score"])
-    save_csv(table, folder / ".grades.csv").replace(folder / "grades.csv")
+    # A spreadsheet needs a byte-order mark to read accents, but other programs can trip on one.
+    encoding = "ascii" if table.to_csv().isascii() else "utf-8-sig"
+    save_csv(table, folder / ".grades.csv", encoding).replace(folder / "grades.csv")
     print(f"Wrote grades.csv, report.txt and the feedback folder, in {folder}")
 
 

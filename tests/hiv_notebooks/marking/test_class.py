@@ -31,7 +31,7 @@ def test_every_score_is_the_one_earned(marked):
     assert scores(folder) == earned
     assert [earned[kind] for kind in ("right0", "loop", "cut", "friend")] == [11, 10, 9, 4]
     grades = pd.read_csv(folder / "grades.csv")
-    assert list(grades) == ["student_id", "assignment", "score", "max_score"]
+    assert (folder / "grades.csv").read_bytes().startswith(b"student_id,assignment,score,max_score")
     assert set(grades["max_score"]) == {20}
     assert {page.parent.name for page in folder.glob(f"feedback/*/{SET}.html")} == set(earned)
 
