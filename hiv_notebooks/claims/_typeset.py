@@ -77,4 +77,4 @@ def _bare(tree: ast.expr) -> str:
         case ast.Call(ast.Name(function), arguments):
             name = "Γ" if function == "gamma" else greek(plain(function)).partition("(")[0]
             return _call(f"<mi>{escape(name)}</mi>", [_write(value) for value in arguments])
-    raise AssertionError(f"a formula cannot hold {ast.dump(tree)}")
+    raise AssertionError(f"a formula cannot hold {ast.unparse(tree)}")

@@ -127,7 +127,7 @@ class Review:
                     "or refit one at a time."
                 )
         table = self.table
-        formulas = [ast.dump(step.tree) for step in self._model.steps(curve)]
+        formulas = [ast.unparse(step.tree) for step in self._model.steps(curve)]
         values = [self._paper[key].text for key in self._model.inputs(curve)]
         question = (curve, *formulas, *values, table.data, table.origin, table.errors, table.held)
         result = kept.get(question) or _comparison.compare(self._model, curve, self._paper, table)
