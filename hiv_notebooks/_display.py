@@ -53,10 +53,8 @@ def show_live(widget: Any, *stills: Output) -> None:
 
 def picture(fig: Figure) -> Output:
     """Return a drawn figure as an output. Its text is its title and a summary of its data."""
-    buffer = io.BytesIO()
-    pixels(fig).save(buffer, "png")
-    png = base64.b64encode(buffer.getvalue()).decode()
-    return {"image/png": png, "text/plain": "\n".join([title(fig) or "A figure", *_data(fig)])}
+    text = "\n".join([title(fig) or "A figure", *_data(fig)])
+    return {"image/png": _png(fig), "text/plain": text}
 
 
 def caption(words: str) -> Output:
@@ -65,12 +63,11 @@ def caption(words: str) -> Output:
     return {"text/html": html, "text/plain": words}
 
 
-def bundle(fig: Figure, words: str) -> Output:
-    """Return a drawn figure with HTML of both it and its caption, for use inside a widget."""
-    output = picture(fig)
-    source, alt = f"data:image/png;base64,{output['image/png']}", escape(title(fig) or words)
+def figure_html(fig: Figure, words: str) -> str:
+    """Return a drawn figure and its caption as HTML, for use inside a widget or a report."""
+    source, alt = f"data:image/png;base64,{_png(fig)}", escape(title(fig) or words)
     image = f'<img src="{source}" alt="{alt}" style="max-width:100%">'
-    return output | {"text/html": f"<div>{image}{caption(words)['text/html']}</div>"}
+    return f"<div>{image}{caption(words)['text/html']}</div>"
 
 
 def title(fig: Figure) -> str:
@@ -83,6 +80,13 @@ def pixels(fig: Figure) -> Image.Image:
     """Return what was last drawn on the figure's canvas."""
     assert isinstance(fig.canvas, FigureCanvasAgg), "start the figure with plots.figure"
     return Image.fromarray(np.asarray(fig.canvas.buffer_rgba())).convert("RGB")
+
+
+def _png(fig: Figure) -> str:
+    """Return a drawn figure as a PNG file, in base 64."""
+    buffer = io.BytesIO()
+    pixels(fig).save(buffer, "png")
+    return base64.b64encode(buffer.getvalue()).decode()
 
 
 def _data(fig: Figure) -> list[str]:

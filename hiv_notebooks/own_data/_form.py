@@ -209,7 +209,7 @@ class Form:
         results = _page.alert(self.error) if frame is not None else ""
         if report:
             results += _page.bullets(report.sentences)
-            results += _display.bundle(report.figure, report.caption)["text/html"]
+            results += _display.figure_html(report.figure, report.caption)
             results += _tables(report)
         self.seen.value, self.results.value, self.saved.value = (
             _page.block(seen),

@@ -230,7 +230,7 @@ class Form:
 
 def _drawn(result: Comparison) -> tuple[Figure, str]:
     figure = _figure.draw(result)
-    return figure, _display.bundle(figure, _figure.caption(result))["text/html"]
+    return figure, _display.figure_html(figure, _figure.caption(result))
 
 
 def _still(html: str, words: str) -> _display.Output:
