@@ -4,8 +4,9 @@ A file that can be read in two ways is never guessed at: the message names the r
 the keyword that settles it. ``result.attrs["notes"]`` lists what was chosen and what was skipped.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -77,13 +78,7 @@ def read_counts(
         ``attrs`` holds the ``notes``, the ``measure``, the file's words for it (``indicator``)
         and the years that are ``suppressed``.
     """
-    reading = _reading(where)
-    answer = reading.answers.update
-    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
-    answer(year=year, cases=cases)
-    answer(repeated=repeated, unfinished=unfinished, cumulative=cumulative, measure=measure)
-    answer(suppressed=suppressed, dash=dash, short_years=short_years, decimal=decimal)
-    return _with_notes(counts.read(path, reading), reading)
+    return _read(counts.read, **locals())
 
 
 def read_groups(
@@ -126,13 +121,7 @@ def read_groups(
         ``year`` and a column of counts for each group, without the years that lack any of them.
         ``attrs`` is as for `read_counts`.
     """
-    reading = _reading(where)
-    answer = reading.answers.update
-    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
-    answer(year=year, cases=cases, groups=groups, by=by)
-    answer(repeated=repeated, unfinished=unfinished, cumulative=cumulative, measure=measure)
-    answer(suppressed=suppressed, dash=dash, short_years=short_years, decimal=decimal)
-    return _with_notes(counts.read_groups(path, reading), reading)
+    return _read(counts.read_groups, **locals())
 
 
 def read_survival(
@@ -191,21 +180,14 @@ def read_survival(
         if asked for, ``entry``, ``group`` and the covariates, in the file's order. ``attrs`` holds
         the ``notes``, and the ``unit`` of time if the file names it.
     """
-    reading = Reading()
-    answer = reading.answers.update
-    answer(sheet=sheet, header=header, separator=separator, encoding=encoding)
-    answer(time=time, start=start, end=end, event=event, event_value=event_value)
-    answer(entry=entry, group=group, covariates=covariates, dayfirst=dayfirst)
-    answer(incomplete=incomplete, impossible=impossible, repeated=repeated, decimal=decimal)
-    return _with_notes(times.read(path, reading), reading)
+    return _read(times.read, **locals())
 
 
-def _with_notes(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    frame.attrs["notes"] = reading.notes
-    return frame
-
-
-def _reading(where: Mapping[str, str] | None) -> Reading:
+def _read(reader: Callable, path: str | Path, where: Any = None, **answers: Any) -> pd.DataFrame:
+    """Hand a reader the keywords of a call (its ``locals()``) as the answers to its questions."""
     if not isinstance(where or {}, Mapping):
         raise InputError(f'where must be a dict such as {{"country": "Fiji"}}, not {where!r}.')
-    return Reading({f"where:{name}": label for name, label in (where or {}).items()})
+    reading = Reading(answers | {f"where:{name}": label for name, label in (where or {}).items()})
+    frame = reader(path, reading)
+    frame.attrs["notes"] = reading.notes
+    return frame

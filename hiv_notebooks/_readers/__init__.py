@@ -2,7 +2,7 @@
 
 bytes -> grid      grid, workbook                          rows of text cells
 grid -> table      layout, table                           headings, records and what is left
-table -> meaning   counts (series, yearly, measure), times  with numbers, dates and words for cells
+table -> meaning   counts (series, yearly, measure), times  with cells, dates, periods and status
 
 `reading` carries the user's answers through them, and brings back the questions and the notes.
 """

@@ -1,7 +1,5 @@
 """From a table to yearly counts: which columns are meant, and the steps that follow."""
 
-from dataclasses import replace
-from itertools import compress
 from pathlib import Path
 
 import pandas as pd
@@ -10,46 +8,42 @@ from pandas import DataFrame as Frame
 from helpers import InputError
 from hiv_notebooks._readers import cells, dates, layout, measure, periods, series, words, yearly
 from hiv_notebooks._readers.reading import ALL, NONE, Question, Reading, listed, match, only, quoted
-from hiv_notebooks._readers.table import Table, one_row_each
+from hiv_notebooks._readers.table import Table
 from hiv_notebooks._readers.words import says
 
 ROWS = "(count the rows)"
-_NEVER_CASES = ("deaths", *measure.SHARES)
 _PLAIN = words.CASES | words.COUNT | words.FILLER
 _TALLY = words.TALLY | (words.CASES - {"case"}) | words.of("patients people persons")
 _PLURAL = words.of("cases diagnoses infections deaths casos fälle")
-Rows = tuple[pd.MultiIndex, list[str]]
 
 
 def _year_columns(table: Table) -> list[str]:
     """Return the columns that could date the rows."""
-    if table.across:
-        return table.names[:1]
-    years, full, short, ids = {}, [], [], table.ids()
-    for name in table.others():
+    years, full, timed, short = {}, [], [], []
+    for name in table.names[:1] if table.across else table.others():
         years[name] = [periods.year_of(cell) or 0 for cell in table.samples[name]]
         measured = measure.kind_of(name) and not says(name, words.PERIOD | {"diagnosed"})
-        aside = says(name, words.REMARK | words.BIRTH) or name in ids
+        aside = says(name, words.REMARK | words.BIRTH) or name in table.ids
         if measured or (aside and not says(name, words.YEAR)):
             continue
         # Counts can look like years, but they seldom go up in ones.
         runs = 2 * len({y + 1 for y in years[name]} & set(years[name])) > len(set(years[name]))
-        timed = runs or says(name, words.PERIOD) or not table.mostly(name, cells.is_number)
         if table.mostly(name, periods.is_period):
-            varies = len(set(table.samples[name])) > 1
-            full.append((name, timed and varies and not says(name, words.BIRTH)))
+            full.append(name)
+            likely = runs or says(name, words.PERIOD) or name not in table.numeric
+            if likely and len(set(table.samples[name])) > 1 and not says(name, words.BIRTH):
+                timed.append(name)
         elif words.fold(name) in words.PERIOD - {"time"} or (runs and max(years[name]) >= 70):
             short.append(name)
-    fitting = [name for name, likely in full if likely] or [name for name, _ in full] or short
+    fitting = timed or full or short
     if all(years[name] == years[fitting[0]] for name in fitting):  # 2012 beside 2012-03
         return sorted(fitting, key=lambda name: -len(set(table.samples[name])))[:1]
     return [name for name in fitting if words.fold(name) in words.YEAR] or fitting
 
 
 def _usable(table: Table) -> bool:
-    years = _year_columns(table)[:1]
-    dated = years and len(set(table.samples[years[0]])) > 1
-    return bool(dated and (table.numeric(*years) or len(table.rows) > 9))
+    years = [name for name in _year_columns(table)[:1] if len(set(table.samples[name])) > 1]
+    return bool(years and (set(table.numeric) - set(years) or len(table.rows) > 9))
 
 
 def _open(source: str | Path, reading: Reading) -> tuple[Table, str]:
@@ -72,16 +66,17 @@ def _countable(table: Table, year: str) -> list[str]:
         dated = said & words.PERIOD and table.mostly(name, periods.is_period)
         return bool(label or dated or said & words.CODE or words.BOUND.search(words.fold(name)))
 
-    numeric = [name for name in table.numeric(year) if table.across or not describes(name)]
+    numeric = [n for n in table.numeric if n != year and (table.across or not describes(n))]
     # A column of cases that is empty or spoilt is reported, not passed over for another.
     rest = table.others(year, *numeric)
     empty = [name for name in rest if words.of(name) <= _PLAIN and not table.samples[name]]
-    return numeric + [name for name in rest if name in empty or words.fold(name) in _PLURAL]
+    numeric += [name for name in rest if name in empty or words.fold(name) in _PLURAL]
+    return numeric or (rest if table.across else [])
 
 
 def _lists_people(table: Table, year: str, numeric: list[str]) -> bool:
     """Tell whether a table has ids, days, no numbers, or many rows that only numbers tell apart."""
-    if table.ids() or not numeric or (table.mostly(year, dates.is_date) and not table.across):
+    if table.ids or not numeric or table.mostly(year, dates.is_date):
         return True
     return 2 * table.distinct(*table.others(*numeric)) < len(table.rows)
 
@@ -92,29 +87,28 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
     possible = [name for name in numeric if measure.kind_of(name) in (None, "cases")]
     possible = [name for name in possible if not says(name, words.CUMULATIVE)] or possible
     named = [name for name in possible if measure.kind_of(name)]
-    tallies = [name for name in numeric if words.of(name) <= _TALLY or says(name, _PLURAL)]
     plain = [name for name in possible if words.of(name) <= _PLAIN]
     fitting = list(dict.fromkeys(named + plain + possible + numeric))
-    if len(set(years)) < len(years) and not tallies and _lists_people(table, year, numeric):
+    repeats = [ROWS] if len(set(years)) < len(years) and not table.across else []
+    tallies = any(words.of(name) <= _TALLY or says(name, _PLURAL) for name in numeric)
+    if repeats and not tallies and _lists_people(table, year, numeric):
         fitting.insert(0, ROWS)  # "CD4 count" or "Died" may describe one person
-        sure = table.ids() or not table.mostly(year, cells.is_number)
-        likely = ROWS if sure and not numeric else None
+        numbered = [n for n in table.ids if not says(n, {"rownames", "unnamed", "column"})]
+        likely = ROWS if not numeric and (numbered or year not in table.numeric) else None
     elif len(numeric) == 1:
-        # Deaths or a rate are meant only if no other column holds numbers, whatever it is called.
-        others = [n for n in table.others(year, *numeric) if table.mostly(n, cells.is_number)]
-        likely = numeric[0] if possible or not others else None
+        likely = numeric[0] if possible or not table.ids else None  # "No." may be the cases
     elif len(possible) == 1:
-        likely = only(named, [name for name in possible if words.of(name) <= _TALLY | {"case"}])
+        likely = only(named, [name for name in possible if words.of(name) <= _TALLY])
     else:
-        rivals = table.across or not table.unnamed.isdisjoint(possible)
-        likely = only(named) if all(words.of(n) <= _PLAIN for n in named) and not rivals else None
-    likely = likely or (only(table.others(year)) if not numeric and table.across else None)
-    rest = table.others(year) + ([ROWS] if len(set(years)) < len(years) else [])
-    return reading.column("cases", "counts", likely, fitting, rest)
+        rivals = table.across or table.unnamed.intersection(possible)
+        likely = only(named) if set(named) <= set(plain) and not rivals else None
+    return reading.column("cases", "counts", likely, fitting, table.others(year), repeats)
 
 
 def _names_a_part(cell: str) -> bool:
-    return not cell.isdecimal() and periods.part_of(cell) is not None
+    """Tell whether a cell is March or Q2, say, and not a bare number."""
+    size, _ = periods.part_of(cell) or (0, 0)
+    return size > 0
 
 
 def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[str]:
@@ -125,23 +119,25 @@ def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[st
             parts = table.mostly(name, periods.part_of)
         else:
             parts = says(name, words.PERIOD) and table.mostly(name, _names_a_part)
-        if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
+        if parts and not measure.kind_of(name) and year in table.numeric:
             return [year, name] if table.distinct(year, name) > table.distinct(year) else [year]
     return [year]
 
 
-def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> Rows:
+def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> tuple:
     """Keep the rows that are wanted. Return the period and group of each, and the chosen labels."""
-    table.trim(year, lambda cell: periods.year_of(cell) is not None, used or table.others(year))
-    if short := periods.cut_short(table[year], table.around()):
+    values = used or table.others(year)
+    table.trim(year, lambda cell: periods.year_of(cell) is not None, values, reading)
+    if short := periods.cut_short(table.rows[year], reading.remarks):
         reports = [f"{cell!r} is marked as a part of a year" for cell in short]
         if yearly.leaves_out(reports, True, reading):
-            table.keep(cell not in short for cell in table[year])
+            table.keep(~table.rows[year].isin(short))
     if not used:
-        table.keep(one_row_each(table.people(), "sum", True, reading))
-        if undated := list(compress(table.numbers, map(cells.is_blank, table[year]))):
-            reading.note(f"Left out {len(undated):,} row(s) with no {year!r}: {listed(undated)}.")
-            table.keep(not cells.is_blank(cell) for cell in table[year])
+        table.one_row_each("sum", True, reading)
+        if (undated := table.rows[year].map(words.is_blank)).any():
+            numbers = listed(undated.index[undated])
+            reading.note(f"Left out {undated.sum():,} row(s) with no {year!r}: {numbers}.")
+            table.keep(~undated)
     keys = _keys(table, year, used + by, reading)
     chosen = series.select(table, keys + by, used, reading)
     table.check([*keys, *by, *used, *chosen], reading)
@@ -152,7 +148,7 @@ def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Read
         years = listed(rows["year"].unique())
         reading.note(f"Left out the rows of {periods.NAMES[size]} in {years}, which others cover.")
     if by:
-        index["group"] = series.labels(table, by[0], reading)
+        index["group"] = series.labels(table, by[0], reading).to_numpy()
         found = list(index["group"].unique())
         wanted &= index["group"].isin(_some_groups(found, found, reading))
     table.keep(wanted)
@@ -167,19 +163,18 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
     if people:
         frame = Frame(1.0, rows, names).groupby(rows.names).sum()
     else:
-        column = table.column(*names)._replace(name=quoted(labels + names))
-        signs = table[table.names[table.position[names[0]] - 1]]
-        if set(signs) <= {"", "<", ">"} and not names[1:]:  # <100, split over two columns
-            column.cells[:] = map(str.__add__, signs, column.cells)
-        both = cells.counts(column, reading)
-        values, hidden = (Frame(array.reshape(len(names), -1).T, rows, names) for array in both)
+        signs = table.rows[table.names[table.names.index(names[0]) - 1]]
+        if signs.isin(["", "<", ">"]).all() and signs.any():  # <100, split over two columns
+            table.rows[names[0]] = signs + table.rows[names[0]]
+        both = cells.counts(table.column(*names).rename(quoted(labels + names)), reading)
+        values, hidden = (Frame(c.to_numpy().reshape(len(names), -1).T, rows, names) for c in both)
         shares = hidden.groupby(level=["year", "group"] if by else "year").mean()
         suppressed = shares.index[(shares >= 0.5).any(axis=1)].unique("year").tolist()
         kind, indicator = measure.decide(table, names, not (values % 1 > 0).any(axis=None), reading)
         frame = yearly.merge(values, table.column(year), "sum" if ALL in labels else None, reading)
     if by:
         frame = frame[names[0]].unstack(fill_value=0 if people else None)
-        frame = frame[list(reading.choices["groups"].chosen)]
+        frame = frame.reindex(columns=list(reading.chosen("groups")))
     frame = frame.sort_index()
     addable = kind in (*measure.EVENTS, "other") or reading.answers.get("cumulative")
     named = says(indicator, words.CUMULATIVE)
@@ -195,15 +190,14 @@ def _yearly(table: Table, year: str, names: list[str], by: list[str], reading: R
 
 def _stacked(table: Table, year: str, reading: Reading) -> Table:
     """Give each month or quarter a row, if each has a column and the user wants no one column."""
-    parts = [name for name in table.numeric(year) if _names_a_part(name)]
+    parts = [name for name in table.numeric if _names_a_part(name) and name != year]
     if len(parts) < 4 or match(reading.answers.get("cases"), table.names):
         return table
     reading.note(f"Took {quoted(parts, 3)} for the parts of each year.")
-    labels = table.others(year, *table.numeric())
-    keys = list(zip(*(table[name] for name in [year, *labels]), strict=True))
-    rows = [(*key, n, cell) for n in parts for key, cell in zip(keys, table[n], strict=True)]
-    names = [year, *labels, "month, quarter or week", "count"]
-    return replace(table, names=names, rows=rows, numbers=table.numbers * len(parts), across=[])
+    labels = [year, *table.others(year, "count", *table.numeric)]
+    wide = table.rows[labels + parts]
+    long = wide.melt(labels, parts, "month, quarter or week", "count", ignore_index=False)
+    return Table(long, table.unnamed & set(labels), {}, table.titles, {})
 
 
 def read(source: str | Path, reading: Reading) -> Frame:
@@ -220,7 +214,7 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
     aside = words.LEFTOVER | words.CUMULATIVE | {"total", "blank", "tests", "tested"}
     usual = [n for n in fitting if not (says(n, aside) or words.is_total(n))]
     usual = [n for n in usual if words.fold(n) != "population"]
-    usual = [n for n in usual if measure.kind_of(n) not in _NEVER_CASES]
+    usual = [n for n in usual if measure.kind_of(n) not in ("deaths", *measure.SHARES)]
     chosen = reading.several("groups", "Groups", menu, usual)
     if not chosen or "year" in chosen:
         raise Question(f"Choose one or more groups from {quoted(menu)}.", "Pass groups=[...].")

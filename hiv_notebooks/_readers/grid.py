@@ -13,7 +13,7 @@ from typing import NamedTuple
 from helpers import InputError
 from hiv_notebooks._readers import workbook
 from hiv_notebooks._readers.limits import check_shape, check_size
-from hiv_notebooks._readers.reading import Reading, quoted
+from hiv_notebooks._readers.reading import Reading, Row, quoted
 
 _CODE_PAGES = {"cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic"}
 _CODE_PAGES |= {"cp1253": "Greek", "cp1254": "Turkish", "cp1255": "Hebrew", "cp1256": "Arabic"}
@@ -27,8 +27,6 @@ _FIGURES = re.compile(r"\s*['’<-]?\d[\d.,/: \xa0\u202f-]*\*?\s*")
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _NOT_TEXT = re.compile(r"(?i)^\W*(PDF-|<(!doctype|\?xml|html|table))|[\0-\x08]")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\xad\x1a]")
-
-Row = tuple[str, ...]
 
 
 class Grid(NamedTuple):

@@ -1,16 +1,19 @@
 """From a grid to a table: headings on top and a row a record or, failing that, years across."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
-from itertools import filterfalse, islice, pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median_high
 
+import pandas as pd
+
 from helpers import InputError
 from hiv_notebooks._readers import cells, grid, limits, periods, words
-from hiv_notebooks._readers.grid import Grid, Row
-from hiv_notebooks._readers.reading import Question, Reading, listed, match
-from hiv_notebooks._readers.table import Table, at, first, is_value, show
+from hiv_notebooks._readers.grid import Grid
+from hiv_notebooks._readers.reading import Question, Reading, Row, match, show
+from hiv_notebooks._readers.table import Table, first, is_value
 
 _FAMILIAR = words.PERIOD | words.TIME | words.START | words.CASES
 
@@ -19,9 +22,8 @@ def read(source: str | Path, usable: Callable, yearly: bool, reading: Reading) -
     """Return a file's table. In a workbook, that is on the first sheet with a `usable` one."""
 
     def find(sheet: Grid, reading: Reading) -> Table:
-        if yearly and (years := _row_of_years(sheet.rows)):
-            return _turned(sheet, *years, reading)
-        return _ordinary(sheet, reading)
+        years = _row_of_years(sheet.rows) if yearly else None
+        return _turned(sheet, *years, reading) if years else _ordinary(sheet, reading)
 
     def holds_data(sheet: Grid) -> object:
         try:
@@ -30,8 +32,12 @@ def read(source: str | Path, usable: Callable, yearly: bool, reading: Reading) -
             return isinstance(error, Question)
 
     table = find(grid.read(source, reading, holds_data), reading)
-    table.file = "" if re.search(r"[\r\n]", str(source)) else Path(source).stem
+    table.titles.append("" if re.search(r"[\r\n]", str(source)) else Path(source).stem)
     return table
+
+
+def _at(row: Row, j: int) -> str:
+    return row[j] if j < len(row) else ""
 
 
 def _filled(row: Row) -> int:
@@ -45,7 +51,22 @@ def _is_record(row: Row) -> bool:
     return any(map(str.isdecimal, row)) or any(map(is_value, row))
 
 
-def _tables(rows: list[Row]) -> dict[int, int]:
+def _table(headings: list[str], rows: dict[int, Row], above: list[Row], across: dict) -> Table:
+    """Give each column a name of its own, and each row a cell for each column."""
+    names, seen = dict[str, str](), Counter[str]()
+    for j, heading in enumerate(headings, 1):
+        name = stem = heading or f"column {j}"
+        while name in names:
+            seen[stem] += 1
+            name = f"{stem} ({seen[stem] + 1})"
+        names[name] = heading
+    padded = (row[: len(names)] + ("",) * (len(names) - len(row)) for row in rows.values())
+    frame = pd.DataFrame(padded, list(rows), list(names), dtype=object)
+    titles = [" ".join(filter(None, row)) for row in above[:3]]
+    return Table(frame, {n for n in names if not names[n]}, {} if across else rows, titles, across)
+
+
+def _headings(rows: list[Row]) -> dict[int, int]:
     """Return the first record of each table, by the row of its headings (-1 if it has none)."""
     sample = list(islice(filter(_is_record, rows), 500))
     if not sample:
@@ -57,14 +78,14 @@ def _tables(rows: list[Row]) -> dict[int, int]:
     for i, row in enumerate(rows):
         if _is_record(row):
             # A line such as "Exported, 2024-01-31" is not shaped like the records.
-            shaped = top not in found and (is_value(at(row, lead)) or sum(map(is_value, row)) > 1)
+            shaped = top not in found and (is_value(_at(row, lead)) or sum(map(is_value, row)) > 1)
             remark = words.NOTE.match(first(row)) and _filled(row) < width
             if shaped and not remark and _filled(row) >= min(2, width):
                 found[top] = i
         elif _filled(row) >= (max(2, width / 2) if found else min(width, 1 + bool(row[0]))):
             # Headings are words that their columns do not hold, or else familiar ones.
             fresh = [cell for j, cell in enumerate(row) if cell and (j, cell) not in known]
-            gaps = sum(cells.is_blank(c) or cells.is_figure(c) or c[0] == "#" for c in fresh)
+            gaps = sum(words.is_blank(c) or cells.is_figure(c) or c[0] == "#" for c in fresh)
             familiar = any(words.fold(cell) in _FAMILIAR for cell in fresh)
             if familiar or (len(fresh) == _filled(row) and 2 * gaps < len(fresh)):
                 top = i
@@ -76,7 +97,7 @@ def _needs(upper: Row, lower: Row) -> bool:
     named = list(filter(None, lower))
     whole = any(words.says(cell, words.PERIOD) and cell[0] != "(" for cell in named)
     lacking = any(words.fold(cell) in words.PERIOD for cell in upper)
-    lacking |= any(cell and not at(lower, j) for j, cell in enumerate(upper))
+    lacking |= any(cell and not _at(lower, j) for j, cell in enumerate(upper))
     repeats = len(set(named)) < len(named)
     return _filled(upper) > 1 and not _is_record(upper) and (repeats or (lacking and not whole))
 
@@ -95,7 +116,7 @@ def _joined(rows: list[Row]) -> list[str]:
 
 def _ordinary(sheet: Grid, reading: Reading) -> Table:
     rows, numbers = sheet.rows, sheet.numbers
-    found = _tables(rows)
+    found = _headings(rows)
     top = min(found)
     if len(found) > 1 or reading.given("header"):
         menu = {numbers[i]: f"row {show(numbers[i], rows[i])}" for i in found if i >= 0}
@@ -112,9 +133,9 @@ def _ordinary(sheet: Grid, reading: Reading) -> Table:
     names = _joined(rows[upper:start]) if top >= 0 else [""] * len(body[0])
     if all(row[0] == str(i) and len(row) == len(names) + 1 > 2 for i, row in enumerate(body, 1)):
         names.insert(0, "")  # R gives its row numbers no heading
-    skipped = {numbers[i]: rows[i] for i in (*range(upper), *range(end, len(rows)))}
+    reading.skip({numbers[i]: rows[i] for i in (*range(upper), *range(end, len(rows)))})
     titles = rows[:upper] if top == min(found) else rows[upper - 1 : upper]
-    return Table(names, body, numbers[start:end], sheet.separator, skipped, titles)
+    return _table(names, dict(zip(numbers[start:end], body, strict=True)), titles, {})
 
 
 def _row_of_years(rows: list[Row]) -> tuple[int, int] | None:
@@ -122,16 +143,17 @@ def _row_of_years(rows: list[Row]) -> tuple[int, int] | None:
     for i, row in enumerate(rows[: min(50, len(rows) - 1)]):
         years = {j: y for j, y in enumerate(map(periods.year_of, row)) if y is not None}
         full, values = [j for j in years if years[j] >= 1900], sum(map(is_value, row))
-        if not full and {(b - a) % 100 for a, b in pairwise(years.values())} == {1}:
-            marked = row[min(years)][0] in "'’‘" or (len(years) > 4 and max(years.values()) >= 70)
-            if marked:
-                return i, min(years)
+        marked = [j for j in years if row[j][0] in "'’‘"]  # as '89 is
+        in_order = {(b - a) % 100 for a, b in pairwise(years.values())} == {1}
+        short = in_order and (marked or (len(years) > 4 and max(years.values()) >= 70))
+        if not full and (short or len(marked) == len(years) > 2):
+            return i, min(years)
         if len(full) > 1 and 2 * len(full) > values:
             # In a record, a year has more years below it, and a heading above.
             below = list(filter(_is_record, rows[i + 1 : i + 30]))
-            more = {j: sum(periods.is_period(at(record, j)) for record in below) for j in full}
+            more = {j: sum(periods.is_period(_at(record, j)) for record in below) for j in full}
             down = [j for j in full if 2 * more[j] > len(below)]
-            headed = i and _filled(rows[i - 1]) > 1 and any(at(rows[i - 1], j) for j in down)
+            headed = i and _filled(rows[i - 1]) > 1 and any(_at(rows[i - 1], j) for j in down)
             if not (down and _is_record(row) and (headed or len(full) == 2 or down == full)):
                 return i, full[0]
         if _is_record(row) and (values > 1 or (any(row[1:]) and is_value(row[0]))):
@@ -147,18 +169,18 @@ def _series(sheet: Grid, top: int, start: int, reading: Reading) -> dict[int, Ro
         series[sheet.numbers[top - 1]] = sheet.rows[top - 1]
     for number, row in zip(sheet.numbers[top + 1 :], sheet.rows[top + 1 :], strict=True):
         values = list(filter(is_value, row[start:]))
-        if words.NOTE.match(first(row)) and 2 * len(values) < len(years):
-            continue
         if values and row[:start] == head[:start] and all(map(periods.is_period, values)):
             raise InputError(f"Row {number} starts more years. Put all the years in one row.")
+        if words.NOTE.match(first(row)) and 2 * len(values) < len(years):
+            continue
         if values and (any(row[len(head) :]) or (sheet.separator == " " and len(row) < len(head))):
             raise InputError(f"Row {number} has {len(row)} cells, and the years' row {len(head)}.")
         series[number] = row
-    if aside := sorted(set(sheet.numbers) - {sheet.numbers[top], *series}):
-        reading.note(f"Skipped row {listed(aside)}, with no counts.")
+    everything = zip(sheet.numbers, sheet.rows, strict=True)
+    reading.skip({n: row for n, row in everything if n not in series and row is not head})
     for option in list(reading.answers):
-        if option.startswith("where:") and (name := match(option[6:], filterfalse(is_value, head))):
-            labels = {number: at(row, head.index(name)) for number, row in series.items()}
+        if option.startswith("where:") and (name := match(option[6:], head)):
+            labels = {number: _at(row, head.index(name)) for number, row in series.items()}
             chosen = reading.decide(option, name, filter(None, labels.values()), None)
             series = {number: row for number, row in series.items() if labels[number] == chosen}
             reading.note(f"Kept only the rows where {name!r} is {chosen!r}.")
@@ -171,22 +193,22 @@ def _turned(sheet: Grid, top: int, start: int, reading: Reading) -> Table:
     while start > 1 and re.fullmatch(r"\d\w?\d+", head[start - 1]):
         start -= 1  # a mistyped first year is no label
     reading.note(f"The years run across row {sheet.numbers[top]}, so each row below is a series.")
-    series = _series(sheet, top, start, reading)
+    series = {sheet.numbers[top]: head} | _series(sheet, top, start, reading)
     limits.check_shape(len(head), len(series))
-    rows = [head, *series.values()]
+    rows = list(series.values())
     # A series is named by the first label that tells it from the others, or else by all that vary.
     counted = [row for row in rows[1:] if any(map(cells.is_figure, row[start:]))] or rows[1:]
-    kinds = {j: len({at(row, j) for row in counted}) for j in range(start)}
-    naming = [j for j in kinds if kinds[j] == len(counted)][:1]
-    naming = naming or [j for j in kinds if kinds[j] > 1]
-    names = [", ".join(filter(None, (at(row, j) for j in naming))) for row in rows[1:]]
-    names = ["year", *(name or f"row {n}" for name, n in zip(names, series, strict=True))]
-    columns = {j + 1: tuple(at(row, j) for row in rows) for j in range(start, len(head))}
+    kinds = {j: len({_at(row, j) for row in counted}) for j in range(start)}
+    naming = [j for j in kinds if kinds[j] == len(counted)][:1] or [
+        j for j in kinds if kinds[j] > 1
+    ]
+    names = [", ".join(filter(None, (_at(row, j) for j in naming))) for row in rows]
+    names = ["year", *[name or f"row {n}" for name, n in zip(names, series, strict=True)][1:]]
+    columns = {j + 1: tuple(_at(row, j) for row in rows) for j in range(start, len(head))}
     worded = {n: column for n, column in columns.items() if re.search(r"[^\W\d]{3}|%", column[0])}
     skipped = {n: column[:1] for n, column in worded.items() if not periods.is_period(column[0])}
+    reading.skip(skipped, "column")
     kept = {n: column for n, column in columns.items() if any(column) and n not in skipped}
-    table = Table(names, list(kept.values()), list(kept), sheet.separator, skipped)
-    table.titles, table.across = sheet.rows[:top], [sheet.numbers[top], *series]
-    right = [n - 1 for n in skipped if not any(map(is_value, columns[n]))]
-    table.labels = [{head[j]: at(row, j) for j in (*right, *range(start))} for row in rows]
-    return table
+    texts = [*(n - 1 for n in skipped if not any(map(is_value, columns[n]))), *range(start)]
+    labels = {number: {head[j]: _at(row, j) for j in texts} for number, row in series.items()}
+    return _table(names, kept, sheet.rows[:top], labels)

@@ -33,10 +33,10 @@ def kind_of(text: str) -> str | None:
 
 def _clues(table: Table, names: list[str]) -> list[str]:
     """Return what the headings say, and any label that is the same in every row."""
-    labels = dict(table.labels[table.position[names[0]]]) if table.across else {}
-    for name in table.others(*table.numeric()):
-        if len(found := set(table[name]) - {""}) == 1:
-            labels[name] = found.pop()
+    labels = [*table.across.values()][table.names.index(names[0])] if table.across else {}
+    for name in table.others(*table.numeric):
+        if len(found := set(table.rows[name]) - {""}) == 1:
+            labels = labels | {name: found.pop()}
     labels = {name: text for name, text in labels.items() if not says(name, words.REMARK)}
     clues = [text for name, text in labels.items() if says(name, words.INDICATOR)]
     clues += [text for text in labels.values() if kind_of(text) not in (None, "other")]
@@ -48,9 +48,8 @@ def _clues(table: Table, names: list[str]) -> list[str]:
 
 def decide(table: Table, names: list[str], whole: bool, reading: Reading) -> tuple[str, str]:
     """Return the kind of the numbers in some columns, and the file's own words for them, if any."""
-    titles = (" ".join(dict.fromkeys(filter(None, row))) for row in table.titles[:3])
     clues = _clues(table, names)
-    indicator = ", ".join(clues) or next(filter(kind_of, [*titles, table.file]), "")
+    indicator = ", ".join(clues) or next(filter(kind_of, table.titles), "")
     kind = kind_of(indicator) or ("other" if words.of(indicator) - words.TALLY else None)
     if whole and not clues and says(indicator, {"and"}) and says(indicator, words.CASES):
         kind = "cases"  # "Cases and rates" is the title of a table of both

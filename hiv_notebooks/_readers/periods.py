@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from hiv_notebooks._readers import cells, dates, words
-from hiv_notebooks._readers.cells import Column
 from hiv_notebooks._readers.reading import Reading, listed
 
 # By how many make a year
@@ -69,7 +68,7 @@ def is_period(cell: str) -> bool:
     return (year_of(cell) or 0) >= 1900
 
 
-def cut_short(labels: list[str], footnotes: str) -> list[str]:
+def cut_short(labels: pd.Series, footnotes: str) -> list[str]:
     """Return the years among whole ones that are marked as parts: 2021 YTD, 2021 (to May)."""
     signs = {word for word, month in words.MONTHS.items() if month < 12}
     signs |= words.of("ytd partial incomplete q1 q2 q3")
@@ -83,13 +82,13 @@ def cut_short(labels: list[str], footnotes: str) -> list[str]:
     return sorted(short) if len(short) < len(years) else []
 
 
-def _in_full(column: Column, years: dict[str, int], reading: Reading) -> dict[str, int]:
+def _in_full(column: pd.Series, years: dict[str, int], reading: Reading) -> dict[str, int]:
     if spelt := [cell for cell in years if not re.fullmatch(r"['’‘`]?[\d.,]+", cell)]:
         reading.note(f"Took the year from {listed((f'{c!r} as {years[c]}' for c in spelt), 3)}.")
     if short := [cell for cell, year in years.items() if year < 100]:
         marked = any(years[cell] >= 70 or re.match(r"['’‘`]|0\d", cell) for cell in short)
         likely = "calendar" if marked and not any(50 <= y < 70 for y in years.values()) else None
-        problem = f"{column.holds(short[0])}. Is that a calendar year, or a count of years?"
+        problem = f"{cells.holds(column, short[0])}. Is that a calendar year, or a count of years?"
         rule = reading.decide("short_years", "Two-digit years are", _CENTURIES, likely, problem)
         for cell in short if rule != "as written" else []:
             years[cell] += 2000 if rule == "calendar" and years[cell] < 70 else 1900
@@ -97,40 +96,42 @@ def _in_full(column: Column, years: dict[str, int], reading: Reading) -> dict[st
     return years
 
 
-def _from_dates(column: Column, people: bool, reading: Reading) -> pd.DataFrame:
-    days = np.floor(dates.days(column, reading, ask=False))
+def _from_dates(column: pd.Series, people: bool, reading: Reading) -> pd.DataFrame:
+    days = np.floor(dates.days(column, reading, ask=False).to_numpy())
     gap = 1 if people else np.median(np.diff(np.unique(days)) if np.ptp(days) else np.inf)
     size = next((size for size, (low, high) in _GAPS.items() if low <= gap <= high), 365)
     when = pd.to_datetime(days, unit="D")
     parts = {1: 1, 4: when.quarter, 12: when.month, 52: (when.day_of_year + 6) // 7}
-    reading.note(f"Took the year from each date, such as {column.cells[0]!r} as {when.year[0]}.")
+    reading.note(f"Took the year from each date, such as {column.iloc[0]!r} as {when.year[0]}.")
     part = parts.get(size, when.day_of_year)
     return pd.DataFrame({"year": when.year.astype("int64"), "size": size, "part": part})
 
 
-def read(column: Column, parts: Column | None, people: bool, reading: Reading) -> pd.DataFrame:
+def read(
+    column: pd.Series, parts: pd.Series | None, people: bool, reading: Reading
+) -> pd.DataFrame:
     """Return each row's ``year``, how many such periods make a year (``size``), and which ``part``.
 
     `parts` is a separate column of months or the like. With `people`, a date is only a day.
     """
-    distinct = list(dict.fromkeys(column.cells))
-    if all(dates.is_date(cell) or re.fullmatch(r"\d{8}", cell) for cell in distinct):
+    if all(dates.is_date(cell) or re.fullmatch(r"\d{8}", cell) for cell in column.unique()):
         return _from_dates(column, people, reading)
-    split = {c: _year_and_part(re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", c)) for c in distinct}
+    split = {c: _year_and_part(re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", c)) for c in column.unique()}
     # 2001-02 is a financial year, unless other cells such as 2001-03 show it to be a month.
     if all(_whole_year(cell) for cell, found in split.items() if found and not found[1]):
         split = {cell: None if _whole_year(cell) else found for cell, found in split.items()}
-    years = {c: year for c in distinct if not split[c] and (year := year_of(c)) is not None}
-    if odd := [cell for cell in distinct if cell not in years and not split[cell]]:
-        raise column.refuse(odd[0], "which is not one year from 1900 to 2100, or a part of one.")
+    years = {c: year for c in split if not split[c] and (year := year_of(c)) is not None}
+    if odd := [cell for cell in split if cell not in years and not split[cell]]:
+        why = "which is not one year from 1900 to 2100, or a part of one."
+        raise cells.refuse(column, odd[0], why)
     years = _in_full(column, years, reading)
-    rows = [split[cell] or (years[cell], 1, 1) for cell in column.cells]
-    frame, source = pd.DataFrame(rows, columns=["year", "size", "part"]), parts or column
-    if parts:
-        found = {c: (1, 1) if words.is_total(c) else part_of(c) or (0, 0) for c in set(parts.cells)}
-        frame[["size", "part"]] = [found[cell] for cell in parts.cells]
+    rows = [split[cell] or (years[cell], 1, 1) for cell in column]
+    frame, source = pd.DataFrame(rows, columns=["year", "size", "part"]), column
+    if parts is not None:
+        found = {c: (1, 1) if words.is_total(c) else part_of(c) or (0, 0) for c in parts.unique()}
+        frame[["size", "part"]], source = [found[cell] for cell in parts], parts
     bare = size_named(source.name) or (52 if frame["part"].max() > 12 else 12)
     frame["size"] = frame["size"].replace(0, bare)
     if (wrong := ~frame["part"].between(1, frame["size"].replace(52, 53))).any():
-        raise source.refuse(source.cells[wrong.argmax()], "which is no part of a year. Correct it.")
+        raise cells.refuse(source, source.iloc[wrong.argmax()], "which is no part of a year.")
     return frame

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from helpers import InputError
 
 ALL, NONE, BLANK = "(all)", "(none)", "(blank)"
+Row = tuple[str, ...]
 Menu = Iterable[Any]  # the possible answers, or a dict of each and how to put it in words
 
 
@@ -44,6 +45,12 @@ def quoted(names: Iterable[object], most: int = 8) -> str:
     return listed(map(repr, names), most)
 
 
+def show(number: int, row: Row) -> str:
+    """Quote a row in a message."""
+    text = " | ".join(filter(None, row))
+    return f"{number} ({text if len(text) <= 60 else text[:60] + '…'})"
+
+
 def spelling(label: object) -> str:
     """Reduce a label to what is left without letter case, curly marks and a full stop."""
     return str(label).strip().casefold().replace("’", "'").replace("–", "-").rstrip(".")
@@ -62,11 +69,22 @@ class Reading:
     answers: dict[str, Any] = field(default_factory=dict)
     choices: dict[str, Choice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    top: dict[int, tuple[str, ...]] = field(default_factory=dict)  # the file's first rows
+    top: dict[int, Row] = field(default_factory=dict)  # the file's first rows
+    remarks: str = ""  # the text of the titles and notes that were skipped
 
     def given(self, option: str) -> bool:
         """Tell whether the user has answered."""
         return self.answers.get(option) is not None
+
+    def chosen(self, option: str) -> Any:
+        """Return what was decided, or None if the matter has not come up."""
+        return self.choices[option].chosen if option in self.choices else None
+
+    def skip(self, rows: Mapping[int, Row], kind: str = "row") -> None:
+        """Name the rows that are not data, and keep their text, which may explain the data."""
+        if rows:
+            self.note(f"Skipped {listed(f'{kind} {show(*row)}' for row in rows.items())}.")
+            self.remarks += " ".join(["", *map(" ".join, rows.values())])
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pandas as pd
 
 from helpers import InputError
-from hiv_notebooks._readers import measure, periods, words
+from hiv_notebooks._readers import cells, measure, periods, words
 from hiv_notebooks._readers.reading import ALL, BLANK, Reading, listed, match, quoted
 from hiv_notebooks._readers.table import Table, is_value
 from hiv_notebooks._readers.words import says
@@ -15,62 +15,53 @@ from hiv_notebooks._readers.words import says
 
 def fill_years(table: Table, year: str, reading: Reading) -> None:
     """Repeat each year that is written once above a block of rows, if the blocks are equal."""
-    j, cells = table.position[year], table[year]
-    starts = [i for i, cell in enumerate(cells) if cell[:1].isdecimal()] if "" in cells else []
+    years = table.rows[year].tolist()
+    starts = [i for i, cell in enumerate(years) if cell[:1].isdecimal()]
     sizes = {b - a for a, b in pairwise(starts)}
     if len(sizes) == 1 and (size := sizes.pop()) > 1:
-        for i in range(starts[0], min(starts[-1] + size, len(cells))):
-            if not cells[i] and any(map(is_value, row := table.rows[i])):
-                table.rows[i] = (*row[:j], cells[i - (i - starts[0]) % size], *row[j + 1 :])
+        for i in range(starts[0], min(starts[-1] + size, len(years))):
+            if not years[i] and any(map(is_value, table.rows.iloc[i])):
+                table.rows.loc[table.rows.index[i], year] = years[i - (i - starts[0]) % size]
                 reading.note(f"Gave each blank cell of {year!r} the year before it.")
 
 
-def labels(table: Table, name: str, reading: Reading) -> list[str]:
+def labels(table: Table, name: str, reading: Reading) -> pd.Series:
     """Return a column of labels. Each may be written once, above the rows that it covers."""
-    cells = table.column(name).labels(reading)
-    after = [b for a, b in pairwise(cells) if a] if cells[0] and "" in cells else []
-    if after and 2 * after.count("") > len(after) and not says(name, words.REMARK):
+    column = cells.labels(table.rows[name], reading)
+    after = [b for a, b in pairwise(column) if a]
+    if column.iloc[0] and 2 * after.count("") > len(after) and not says(name, words.REMARK):
         reading.note(f"Gave each blank cell of {name!r} the label before it.")
-        return pd.Series([cell or None for cell in cells]).ffill().tolist()
-    return [cell or BLANK for cell in cells]
+        return column.mask(column == "").ffill()
+    return column.replace("", BLANK)
 
 
 def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
     """Yield the columns that tell apart rows with the same `keys`. Codes and remarks come last."""
-    distinct, numeric = table.distinct(*keys), table.numeric()
-    names = sorted(table.others(*keys, *used), key=lambda name: table.mostly(name, str.isupper))
-    for name in sorted(names, key=lambda name: says(name, words.REMARK)):
+    distinct, names = table.distinct(*keys), table.others(*keys, *used, *table.ids)
+    for name in sorted(names, key=lambda n: (says(n, words.REMARK), table.mostly(n, str.isupper))):
         coded = says(name, words.LABEL | words.PLACE | words.CODE) and not measure.kind_of(name)
-        if table.is_index(name) or (name in numeric and not coded):
+        if name in table.numeric and not coded:
             continue
         # Two countries are two series, even if they share no year.
-        apart = says(name, words.PLACE) and not says(name, words.REMARK) and name not in numeric
-        divides = distinct < len(table.rows) and table.distinct(*keys, name) > distinct
-        if divides or (apart and not keys[1:] and len(set(table[name]) - {""}) > 1):
+        place = (
+            says(name, words.PLACE) and not says(name, words.REMARK) and name not in table.numeric
+        )
+        apart = place and not keys[1:] and len(set(table.rows[name]) - {""}) > 1
+        if apart or (distinct < len(table.rows) and table.distinct(*keys, name) > distinct):
             yield name
 
 
 def overlap(found: Iterable[str]) -> bool:
     """Tell whether labels may count someone twice, as Men does beside Adults, or 15+ and 15-24."""
-    found = [label for label in found if not says(label, words.LEFTOVER | {"transgender"})]
+    found = [label for label in found if not says(label, words.LEFTOVER | {"transgender", "blank"})]
     ages = [re.search(r"(\d+) ?(?:(?:[–-]|to) ?(\d+)|\+)", label) for label in found]
     spans = sorted((int(age[1]), int(age[2] or 200)) for age in ages if age)
     mixed = len({words.fold(label) in words.SEX for label in found}) > 1
     return mixed or any(later[0] < earlier[1] for earlier, later in pairwise(spans))
 
 
-def _against_adding(found: list[str]) -> str:
-    """Return the reason, if any, why the series with these labels can never be added up."""
-    if total := next(filter(words.is_total, found), None):
-        return f"Adding them up would count people twice, as {total!r} is among them."
-    if any(measure.kind_of(n) in measure.SHARES or says(n, {"estimate"}) for n in found):
-        return "They measure different things, so they cannot be added up."
-    return ""
-
-
-def _doubt(table: Table, name: str, keys: list[str], used: list[str]) -> str:
+def _doubt(table: Table, name: str, found: list[str], keys: list[str], used: list[str]) -> str:
     """Return the reason, if any, why a column's series are added up only if the user insists."""
-    found = set(table[name]) - {""}
     measures = says(name, words.INDICATOR | words.UNIT) or table.mostly(name, measure.kind_of)
     if measures and not set(map(words.fold, found)) <= words.SEX:
         return "If they measure different things, they cannot be added up."
@@ -82,27 +73,28 @@ def _doubt(table: Table, name: str, keys: list[str], used: list[str]) -> str:
 
 
 def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: Reading) -> str:
-    cells = labels(table, name, reading)
-    found = sorted(dict.fromkeys(cells), key=words.is_total, reverse=True)
-    warning = _against_adding(found)
-    menu = found if warning else [*found, ALL]
-    if not (warning or reading.given(f"where:{name}")):
-        warning = _doubt(table, name, keys, used)
+    column = labels(table, name, reading)
+    menu = found = sorted(column.unique(), key=words.is_total, reverse=True)
+    if words.is_total(found[0]):
+        warning = f"Adding them up would count people twice, as {found[0]!r} is among them."
+    elif any(measure.kind_of(n) in measure.SHARES or says(n, {"estimate"}) for n in found):
+        warning = "They measure different things, so they cannot be added up."
+    else:
+        menu, warning = [*found, ALL], _doubt(table, name, found, keys, used)
     problem = f"Column {name!r} holds several series: {listed(found)}. Which do you want? {warning}"
     likely = ALL if reading.given("repeated") and not warning else None
     chosen = reading.decide(f"where:{name}", name, menu, likely, problem, found if warning else ())
     if chosen == ALL:
         reading.note(f"Took all the rows of {name!r} together: {listed(found)}.")
         return ALL
-    rows = pd.Series(cells, index=map(periods.year_of, table[keys[0]]), dtype=object)
-    kept = rows.index.isin(rows.index[rows == chosen]) | rows.index.isna()
-    table.keep(rows == chosen)
+    years = table.rows[keys[0]].map(periods.year_of)
+    table.keep(column == chosen)
     reading.note(f"Kept only the rows where {name!r} is {chosen!r}.")
-    if not kept.all():
+    if (lost := years.notna() & ~years.isin(years[column == chosen])).any():
         # A label that only those years have is probably an earlier name for the chosen one.
-        others = sorted(set(rows[~kept]) - set(rows[kept]) or set(rows[~kept]))
-        years = listed(sorted(set(rows.index[~kept].astype(int))), 20)
-        reading.note(f"That leaves out {years}, where it is {quoted(others, 3)}.")
+        others = quoted(sorted(set(column[lost]) - set(column[~lost]) or set(column[lost])), 3)
+        gone = listed(sorted(set(years[lost].astype(int))), 20)
+        reading.note(f"That leaves out {gone}, where it is {others}.")
     return chosen
 
 
@@ -118,7 +110,7 @@ def select(table: Table, keys: list[str], used: list[str], reading: Reading) -> 
         reading.answers[f"where:{name}"] = reading.answers[option]
         chosen[name] = _choose(table, name, keys, used, reading)
     for name in [] if used else table.others(*keys, *chosen):
-        if 1 < len(found := set(table[name])) <= 30 and not table.mostly(name, is_value):
+        if 1 < len(found := set(table.rows[name])) <= 30 and not table.mostly(name, is_value):
             tests = any(says(label, words.NEGATIVE) for label in found)
             problem = f"Column {name!r} has negative results. Which rows are cases?"
             menu = [*sorted(found - {""}), ALL]

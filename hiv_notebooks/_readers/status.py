@@ -2,11 +2,11 @@
 
 import re
 
+import pandas as pd
+
 from helpers import InputError
-from hiv_notebooks._readers import words
-from hiv_notebooks._readers.cells import Column
+from hiv_notebooks._readers import cells, words
 from hiv_notebooks._readers.reading import Reading, listed
-from hiv_notebooks._types import Floats
 
 _SYNONYMS = (words.YES, words.NO, words.DIED, words.ALIVE)
 
@@ -23,9 +23,9 @@ def is_status(cell: str) -> bool:
     return any(code(cell) in synonyms for synonyms in _SYNONYMS)
 
 
-def events(column: Column, around: str, reading: Reading) -> Floats:
-    """Read 1 for an event, 0 for a censored time and NaN for a blank. `around` may hold a key."""
-    codes = {cell: code(cell) for cell in column.distinct()}
+def events(column: pd.Series, reading: Reading) -> pd.Series:
+    """Read 1 for an event, 0 for a censored time and NaN for a blank."""
+    codes = {cell: code(cell) for cell in cells.filled(column)}
     found = sorted(set(codes.values()))
     if not 0 < len(found) <= 12:
         cure = "Choose a column with 1 for an event and 0 for a censored time."
@@ -36,15 +36,15 @@ def events(column: Column, around: str, reading: Reading) -> Floats:
     unclear = (
         words.says(column.name, words.EITHER_WAY | words.NEGATION)
         or re.search(r"[01] ?[=:]|= ?[01]", column.name)
-        or re.search(r"(?<![\d.])[01] ?[=:] ?[^\W\d]|= ?[01](?![.,]?\d)", around)
+        or re.search(r"(?<![\d.])[01] ?[=:] ?[^\W\d]|= ?[01](?![.,]?\d)", reading.remarks)
         or (opposite and words.says(column.name, words.EVENT - {"status"}))
     )
     odd = [cell for cell, word in codes.items() if word not in happened | censored]
     if unclear:
         odd += [cell for cell, word in codes.items() if word in yes | no]
     usual = None if odd else next((word for word in found if word in happened), "none")
-    problem = f"{column.holds((odd or list(codes))[0])}, and the values there are {listed(found)}. "
-    problem += "Which means that the event (such as death) happened? The others count as censored."
+    problem = f"{cells.holds(column, [*odd, *codes][0])}, and the values there are {listed(found)}."
+    problem += " Which means that the event (such as death) happened? The others count as censored."
     menu = {word: word for word in found} | ({"none": "none of them"} if usual == "none" else {})
     chosen = reading.decide("event_value", "The event is coded as", menu, usual, problem)
     if chosen != usual:
@@ -52,4 +52,4 @@ def events(column: Column, around: str, reading: Reading) -> Floats:
     ones = listed(word for word in found if word in happened) or "nothing"
     zeros = listed((word for word in found if word not in happened), 12) or "nothing"
     reading.note(f"In {column.name!r}, took {ones} for an event and {zeros} for a censored time.")
-    return column.spread({cell: word in happened for cell, word in codes.items()})
+    return column.map({cell: float(word in happened) for cell, word in codes.items()})

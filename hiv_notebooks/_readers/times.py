@@ -1,20 +1,17 @@
 """From a table to survival times: which columns are meant, and the rows that cannot be used."""
 
 import re
-from itertools import compress
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from helpers import InputError
 from hiv_notebooks._readers import cells, dates, layout, periods, status, words
 from hiv_notebooks._readers.reading import BLANK, NONE, Reading, listed, only, quoted
-from hiv_notebooks._readers.table import Table, first, is_value, one_row_each
+from hiv_notebooks._readers.table import Table, first, is_value
 from hiv_notebooks._readers.words import says
 
 DATES = "(end minus start)"
-Sources = dict[str, list[str]]  # the columns behind each of time, event and entry
 _STATUS = words.EVENT | words.OPPOSITE | words.EITHER_WAY
 _DEATH = words.DIED - {"d", "event"}
 _PLAIN = words.TIME | words.EITHER_WAY | words.of("status event indicator censored to up in of at")
@@ -28,33 +25,38 @@ def _saying(names: list[str], said: set[str]) -> list[str]:
     return [name for name in names if says(name, said)]
 
 
+def _topic(heading: str) -> set[str]:
+    """Return the words that pair a time with its status: the d of time_d and censor_d."""
+    return words.of(re.split(r"[(\[]", heading)[0]) - _PLAIN
+
+
 def _time_columns(table: Table) -> tuple[list[str], list[str], list[str]]:
     """Return the columns that are headed like durations, that could be durations, and of dates."""
     dated = [name for name in table.names if table.mostly(name, dates.is_date)]
-    numbered = _saying(table.numeric(), {"day", "date"})  # as days since some date
+    numbered = _saying(table.numeric, {"day", "date"})  # as days since some date
     if _saying(numbered, words.START) and _saying(numbered, words.END):
         dated += numbered
-    numeric = [n for n in table.numeric(*dated) if not says(n, words.BIRTH | words.PLACE)]
+    numeric = [
+        n for n in table.numeric if n not in dated and not says(n, words.BIRTH | words.PLACE)
+    ]
     varied = [n for n in numeric if not set(map(status.code, table.samples[n])) <= set("012")]
     timed = [n for n in _saying(numeric, words.TIME) if not says(n, words.ENTRY)]
     return [n for n in timed if n in varied or not says(n, _STATUS)], varied, dated
 
 
-def _numbered(heading: str) -> bool:
-    """Tell whether a heading is that of a second endpoint, as time2 and event2 are."""
-    return bool(re.search(r"[A-Za-z]\d$", heading))
+def _unnumbered(headings: list[str]) -> list[str]:
+    """Leave out the headings of a second endpoint, such as time2 and event2."""
+    return [heading for heading in headings if not re.search(r"[A-Za-z]\d$", heading)]
 
 
 def _one_time(table: Table, named: list[str], reading: Reading) -> str | None:
     """Of columns headed like durations, return the only one that can be meant."""
-    topic = _topic(str(reading.answers.get("event") or ""))
-    paired = [name for name in named if topic and _topic(name) == topic]
-    plain = only([name for name in named if not _numbered(name)])
+    topic, main = _topic(str(reading.answers.get("event") or "")), _unnumbered(named)
     # With one status between them, time and time2 may be the start and end of an interval.
-    if plain and len(named) == 2 and len(_saying(table.others(*named), _STATUS)) < 2:
-        a, b = (pd.to_numeric(table[name], errors="coerce") for name in named)
-        plain = plain if (a < b).any() and (a > b).any() else None
-    return only(paired, named) or plain
+    if len(named) == 2 and len(_saying(table.others(*named), _STATUS)) < 2:
+        a, b = (pd.to_numeric(table.rows[name], errors="coerce") for name in named)
+        main = main if (a < b).any() and (a > b).any() else []
+    return only([name for name in named if topic and _topic(name) == topic], main, named)
 
 
 def _span(table: Table, reading: Reading) -> list[str]:
@@ -70,12 +72,8 @@ def _span(table: Table, reading: Reading) -> list[str]:
     # Beside two dates or another time, "Days to ART" need not be the time that is meant.
     odd = [name for name in named if words.of(name) - _FOLLOW_UP]
     earlier = any(_EARLIER.search(words.fold(name)) for name in odd) and len(varied) > len(odd)
-    if (
-        (odd and (two or set(short) - set(named)))
-        or earlier
-        or (late and not reading.given("entry"))
-    ):
-        likely = None
+    doubt = earlier or (odd and (two or set(short) - set(named)))
+    likely = None if doubt or (late and not reading.given("entry")) else likely
     likely = DATES if reading.given("start") or reading.given("end") else likely
     fitting = [*(name for name in named if name not in odd), *short, *odd]
     fitting += _saying(varied, {"stop", "tstop"}) if late else []
@@ -95,15 +93,10 @@ def _span(table: Table, reading: Reading) -> list[str]:
     return [start, *both.get(end, [end])]
 
 
-def _topic(heading: str) -> set[str]:
-    """Return the words that pair a time with its status: the d of time_d and censor_d."""
-    return words.of(re.split(r"[(\[]", heading)[0]) - _PLAIN
-
-
 def _status_column(table: Table, span: list[str], reading: Reading) -> str:
     """Take a status unasked only if every other is spoken for by another column of times."""
     timed, _, dated = _time_columns(table)
-    others = [name for name in table.others(*span, *dated) if not table.is_index(name)]
+    others = table.others(*span, *dated, *table.ids)
     codes = {name: set(map(status.code, table.samples[name])) for name in others}
     few = [name for name in others if len(codes[name]) <= 12 and name not in timed]
     coded = [name for name in few if table.mostly(name, status.is_status)]
@@ -119,105 +112,105 @@ def _status_column(table: Table, span: list[str], reading: Reading) -> str:
     foreign = len(table.others()) == 2 and not says(span[0], words.TIME)  # headings unknown to us
     unheaded = others if not table.headed else coded if foreign else []
     # With two ends, the dates tell who died.
-    needless = len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span))
-    main = [name for name in free if not _numbered(name)]
+    needless = [NONE] * (len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span)))
     likely = (
-        only(own, main, free)
-        if own or named
-        else only(spoken, unheaded, [NONE] if needless else [])
+        only(own, _unnumbered(free), free) if own or named else only(spoken, unheaded, needless)
     )
     fitting = list(dict.fromkeys(own + free + named + spoken)) or coded
     return reading.column("event", "status", likely, fitting, table.others(*span), [NONE])
 
 
-def _drop_summaries(table: Table) -> None:
+def _drop_summaries(table: Table, reading: Reading) -> None:
     """Set aside a total or mean below a list of people. Only its label shows what it is."""
-    labels, end = list(map(first, table.rows)), len(table.rows)
+    labels, end = [first(table.typed[number]) for number in table.rows.index], len(table.rows)
     for i in range(end - 1, max(end - 20, 0), -1):
         if labels[i].lower() in ("all", "both") or labels.count(labels[i]) > 1:
             break
         if words.is_total(labels[i]) or words.fold(labels[i]) in words.SPREAD:
             end = i
-        elif any(map(is_value, table.rows[i])):
+        elif any(map(is_value, table.rows.iloc[i])):
             break
     if any(map(words.is_total, labels[end:])):  # "Max" alone may be a person
-        table.skipped |= zip(table.numbers[end:], table.rows[end:], strict=True)
-        table.keep(i < end for i in range(len(labels)))
+        reading.skip({number: table.typed[number] for number in table.rows.index[end:]})
+        table.rows = table.rows.iloc[:end]
 
 
 def _clock(table: Table, span: list[str], entry: list[str], reading: Reading) -> pd.DataFrame:
     """Return each row's ``start``, ``end`` and any ``entry``, as numbers on one clock."""
     column, unit = table.column(*span, *entry), "days"
-    if len(span) == 1 or all(re.fullmatch(r"-?\d{1,5}([.,]\d+)?", c) for c in column.distinct()):
-        points = cells.numbers(column, reading).reshape(len(span + entry), -1)
+    if len(span) == 1 or all(re.fullmatch(r"-?\d{1,5}([.,]\d+)?", c) for c in cells.filled(column)):
         unit = next((u for u, said in words.UNITS.items() if _saying(span, said) == span), "")
+        values = cells.numbers(column, reading)
     else:
-        points = dates.days(column, reading).reshape(len(span + entry), -1)
+        values = dates.days(column, reading)
+    points = values.to_numpy().reshape(len(span + entry), -1)
+    frame = pd.DataFrame({"start": 0.0, "end": points[0]}, table.rows.index)
     if len(span) == 1:
         reading.note(f"Took the times from {span[0]!r}.")
-        frame = pd.DataFrame({"start": 0.0, "end": points[0]})
     else:
         ends = " or else ".join(map(repr, span[1:]))
         reading.note(f"Each time is {ends} minus {span[0]!r}{unit and f', in {unit}'}.")
-        end = np.where(np.isnan(points[1]), points[len(span) - 1], points[1])
-        frame = pd.DataFrame({"start": points[0], "end": end})
+        frame = frame.assign(start=points[0], end=points[1])
+        frame["end"] = frame["end"].where(frame["end"].notna(), points[len(span) - 1])
     frame.attrs["unit"] = unit
     return frame.assign(entry=points[-1]) if entry else frame
 
 
 def _people(frame: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame:
-    """Leave one row for each person, if the rows are visits or intervals of follow-up."""
+    """Leave one row for each person, if the rows are visits, intervals or different endpoints."""
     ids = table.people()
-    if ids.is_unique:
-        return frame
     # No visit finds someone alive after their event. Such rows are pairs, or ids used again.
     alive = frame["end"].where(frame["event"] == 0).groupby(ids, sort=False).transform("max")
     outlived = (frame["event"] == 1) & (frame["end"] < alive)
-    keep = one_row_each(ids, "keep", outlived.sum() <= 0.05 * frame["event"].sum(), reading)
-    if not keep.all():  # follow-up began with the person's earliest row
+    visits = outlived.sum() <= 0.05 * frame["event"].sum()
+    table.one_row_each("keep", visits or bool(_saying(table.names, words.ENDPOINT)), reading)
+    if len(table.rows) < len(frame):  # follow-up began with the person's earliest row
         for name in frame.columns.intersection(["start", "entry"]):
             frame[name] = frame[name].groupby(ids, sort=False).transform("min")
-    table.keep(keep)
-    return frame[keep].reset_index(drop=True)
+    return frame.loc[table.rows.index]
 
 
-def _possible(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
+def _possible(frame: pd.DataFrame, table: Table, sources: dict, reading: Reading) -> pd.Series:
     """Tell which rows end after their start, and after the person entered the study."""
     time, entry = frame["time"], frame.get("entry", 0)
     wrong = (time < 0) | (entry < 0) | ((entry > 0) & (entry >= time))
     if wrong.any():
-        i, span = int(wrong.argmax()), sources["time"]
-        fault = f"before the start, {table[span[0]][i]!r}" if span[1:] else "negative"
-        fault = fault if time[i] < 0 else "not between that person's start and end"
-        names = span[1:] or span if time[i] < 0 else sources["entry"]
-        column = next(c for c in map(table.column, names) if not cells.is_blank(c.cells[i]))
+        row, span = table.rows.loc[wrong.idxmax()], sources["time"]
+        names, fault = sources["entry"], "not between that person's start and end"
+        if time[row.name] < 0:
+            names = span[1:] or span
+            fault = f"before the start, {row[span[0]]!r}" if span[1:] else "negative"
+        name = next(name for name in names if not words.is_blank(row[name]))
         count = f"{wrong.sum():,} impossible row(s)"
-        problem = f"{column.place(i)} holds {column.cells[i]!r}, which is {fault} ({count} in all)."
+        problem = (
+            f"Row {row.name}, column {name!r} holds {row[name]!r}, which is {fault} ({count})."
+        )
         if wrong.all():
             raise InputError(f"{problem} Check that the columns are the right way round.")
         reading.decide("impossible", "Impossible rows", {"drop": "leave them out"}, None, problem)
-        reading.note(f"Left out {count}: {listed(compress(table.numbers, wrong))}.")
+        reading.note(f"Left out {count}: {listed(frame.index[wrong])}.")
     return ~wrong
 
 
-def _complete(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
+def _complete(frame: pd.DataFrame, table: Table, sources: dict, reading: Reading) -> pd.Series:
     """Tell which rows have a time, a status and any entry, or are to be counted as censored."""
-    blank = frame[list(sources)].isna()
+    blank = frame.filter(list(sources)).isna()
     gaps = blank.any(axis=1)
     if not gaps.any():
         return ~gaps
-    i, count = int(gaps.argmax()), f"{gaps.sum():,} incomplete row(s)"
-    columns = map(table.column, sources[blank.loc[i].idxmax()])
-    place = next(column.place(i) for column in columns if cells.is_blank(column.cells[i]))
-    problem = f"{place} has no value ({count} in all). Someone still alive needs the time or date "
-    problem += "when last seen. Leaving such people out makes survival look shorter than it is."
+    row, count = table.rows.loc[gaps.idxmax()], f"{gaps.sum():,} incomplete row(s)"
+    name = next(n for n in sources[blank.loc[row.name].idxmax()] if words.is_blank(row[n]))
+    problem = f"Row {row.name}, column {name!r} has no value ({count}). Someone still alive needs "
+    problem += (
+        "the time or date when last seen. Leaving such people out makes survival look shorter."
+    )
     if gaps.all():
         raise InputError(problem)
     menu = {"drop": "leave them out"}
     if not blank.drop(columns="event").any(axis=None):  # some registers mark only the deaths
         menu["censored"] = "count them as censored"
     rule = reading.decide("incomplete", "Incomplete rows", menu, None, problem)
-    reading.note(f"{count}: {listed(compress(table.numbers, gaps))}. Chose to {menu[rule]}.")
+    reading.note(f"{count}: {listed(frame.index[gaps])}. Chose to {menu[rule]}.")
     return ~gaps | (rule == "censored")
 
 
@@ -237,8 +230,8 @@ def read(source: str | Path, reading: Reading) -> pd.DataFrame:
     entry = [] if late == NONE else [late]
     group = reading.decide("group", "Compare groups in", [NONE, *spare], NONE)
     covariates = reading.several("covariates", "Hazard ratios for", spare, [])
-    _drop_summaries(table)
-    table.trim(span[0], is_value, [name for name in (*span[1:], event) if name != NONE])
+    _drop_summaries(table, reading)
+    table.trim(span[0], is_value, [name for name in (*span[1:], event) if name != NONE], reading)
     table.check([*span, event, *entry, group, *covariates], reading)
     if weights := [n for n in spare if words.fold(n) in words.of("count n freq frequency weights")]:
         reading.note(f"Each row counts as one person, whatever {quoted(weights)} may say.")
@@ -246,9 +239,9 @@ def read(source: str | Path, reading: Reading) -> pd.DataFrame:
         reading.note(f"If {unused[0]!r} says when people entered the study, choose it (entry=...).")
     frame = _clock(table, span, entry, reading)
     if event != NONE:
-        frame["event"] = status.events(table.column(event), table.around(), reading)
+        frame["event"] = status.events(table.column(event), reading).to_numpy()
     elif len(span) == 3:
-        frame["event"] = [float(not cells.is_blank(cell)) for cell in table[span[1]]]
+        frame["event"] = 1.0 - table.rows[span[1]].map(words.is_blank)
         reading.note(f"Took a date in {span[1]!r} for an event, and none for a censored time.")
     else:
         frame["event"] = 1.0
@@ -258,15 +251,17 @@ def read(source: str | Path, reading: Reading) -> pd.DataFrame:
     frame.insert(0, "time", frame.pop("end") - start)
     if entry:
         frame["entry"] = (frame.pop("entry") - start).clip(lower=0 if span[1:] else None)
-    if group != NONE:
-        frame["group"] = [label or BLANK for label in table.column(group).labels(reading)]
-    names = [f"{name} (2)" if name in (*frame, "entry", "group") else name for name in covariates]
-    for name, column in zip(names, map(table.column, covariates), strict=True):
-        labels = [None if cells.is_blank(label) else label for label in column.labels(reading)]
-        numeric = table.mostly(column.name, cells.is_number)
-        frame[name] = cells.numbers(column, reading) if numeric else labels
-    sources = {"time": span, "event": [event]} | ({"entry": entry} if entry else {})
+    sources = {"time": span, "event": [event], "entry": entry}
     usable = _possible(frame, table, sources, reading) & _complete(frame, table, sources, reading)
+    if group != NONE:
+        frame["group"] = cells.labels(table.rows[group], reading).replace("", BLANK)
+    names = [f"{name} (2)" if name in (*frame, "entry", "group") else name for name in covariates]
+    for name, heading in zip(names, covariates, strict=True):
+        if table.mostly(heading, cells.is_number):
+            frame[name] = cells.numbers(table.column(heading), reading).to_numpy()
+        else:
+            labels = cells.labels(table.rows[heading], reading)
+            frame[name] = [None if words.is_blank(label) else label for label in labels]
     frame = frame[usable].fillna({"event": 0}).astype({"event": "int64"}).reset_index(drop=True)
     if frame["event"].all():
         reading.note(_ONLY_EVENTS)

@@ -23,6 +23,11 @@ def says(text: str, words: set[str]) -> bool:
     return not words.isdisjoint(fold(text).split())
 
 
+def is_blank(cell: str) -> bool:
+    """Tell whether a cell is empty or says that its value is missing."""
+    return bool(_MISSING.fullmatch(cell))
+
+
 def is_total(cell: str) -> bool:
     """Tell whether a label stands for a total or an average."""
     return bool(_TOTAL.fullmatch(fold(cell.partition("(")[0])))
@@ -57,10 +62,10 @@ UNIT = of("unit units metric unidad unité einheit")
 CODE = of("id gid uuid code fips iso iso3 m49")
 REMARK = CODE | of("note notes footnote comment comments remark source flag parent modified last")
 ROW_NUMBER = of("unnamed index no nr # row rownames obs")
-INDEX = ROW_NUMBER | of("id patient subject participant record pid patid")
+INDEX = ROW_NUMBER | of("id patient subject participant record pid patid subjid usubjid")
 SEX = of("men women male female males females hombres mujeres hommes femmes")
 NEGATIVE = of("negative neg nonreactive negativo négatif negativ")
-LEFTOVER = of("other others unknown unspecified autres otros outros andere")
+LEFTOVER = of("other others unknown unspecified autres otros outros ignorado andere unbekannt")
 
 # Headings of survival times
 UNITS = {
@@ -82,6 +87,7 @@ END = of("end exit stop tstop last death died to fin fim ende décès muerte к�
 EVENT = of("""e event events status fustat outcome die died dead death deceased delta observed
     événement statut état décès décédé evento estado muerte fallecido óbito morte ereignis tod
     verstorben gestorben stato zgon событие статус исход смерть 事件 状态""")
+ENDPOINT = of("endpoint etype param paramcd")  # says which event a row is about
 OPPOSITE = of("""censored alive survived living censuré censurado censurato zensiert vivant vivo
     lebend цензурировано""")
 # Data sets use these for 1 = censored and for 1 = died about equally often.
@@ -95,7 +101,7 @@ DIED = of("""died dead death deceased event d décédé décédée décès mort 
     fallecida morto óbito tot verstorben gestorben умер умерла""")
 ALIVE = of("""alive living survived censored a vivant vivante vivo viva lebend lebt censuré
     censurado zensiert жив жива""") | {"lost", "lost to follow up", "ltfu"}
-MISSING = re.compile(
+_MISSING = re.compile(
     r"(?i)|#?n[/.]?[ad]\.?|<na>|na[nt]|#?null!?|missing|unknown|\.{1,3}|[…:?]"
     r"|no data( available)?|(data )?(not |un)(known|available|applicable|reported)"
 )

@@ -3,28 +3,28 @@
 from collections.abc import Iterable
 
 import pandas as pd
+from pandas import DataFrame as Frame
 
 from helpers import InputError
 from hiv_notebooks._readers import measure, periods
-from hiv_notebooks._readers.cells import Column
 from hiv_notebooks._readers.reading import Reading, listed, quoted
 
 _RULES = {"sum": "add them up", "first": "keep the first", "last": "keep the last"}
 
 
-def merge(frame: pd.DataFrame, years: Column, likely: str | None, reading: Reading) -> pd.DataFrame:
+def merge(frame: Frame, years: pd.Series, likely: str | None, reading: Reading) -> Frame:
     """Leave one row for each period."""
     again = frame.index.duplicated()
     if not again.any():
         return frame
-    i = int(again.argmax())
-    problem = f"{years.place(i)} repeats {years.cells[i]}, and no column tells the rows apart."
+    (row, column), year = next(years[again].items())
+    problem = f"Row {row}, column {column} repeats {year}, and no column tells the rows apart."
     rule = reading.decide("repeated", "Repeated rows", _RULES, likely, problem)
     repeats = listed(frame.index[again].unique("year"))
     reading.note(f"Repeated rows ({repeats}): the choice was to {_RULES[rule]}.")
     if rule != "sum":
         return frame[~frame.index.duplicated(keep=rule)]
-    if reading.choices["measure"].chosen in measure.SHARES:
+    if reading.chosen("measure") in measure.SHARES:
         raise InputError("Percentages and rates do not add up. Choose one series.")
     groups = frame.groupby(level=frame.index.names, sort=False)
     sizes = groups.size()
@@ -33,7 +33,7 @@ def merge(frame: pd.DataFrame, years: Column, likely: str | None, reading: Readi
     return groups.sum().where(groups.count().eq(groups.size(), axis=0))
 
 
-def are_totals(frame: pd.DataFrame, named: bool, reading: Reading) -> bool:
+def are_totals(frame: Frame, named: bool, reading: Reading) -> bool:
     """Ask whether the counts are running totals, if they are `named` so or look so."""
     known = frame.dropna()
     dips, falls = ((known < share * known.shift()).any(axis=1) for share in (1, 0.95))
@@ -51,7 +51,7 @@ def are_totals(frame: pd.DataFrame, named: bool, reading: Reading) -> bool:
     return totals
 
 
-def _unfinished(frame: pd.DataFrame, rule: str, people: bool, reading: Reading) -> dict[int, str]:
+def _unfinished(frame: Frame, rule: str, people: bool, reading: Reading) -> dict[int, str]:
     """Say what each year has, if that is less than the whole."""
     short, years = {}, frame.index.unique("year")
     for (year, size), rows in frame.dropna().groupby(level=["year", "size"]):
@@ -74,7 +74,7 @@ def _unfinished(frame: pd.DataFrame, rule: str, people: bool, reading: Reading) 
     return short
 
 
-def by_year(frame: pd.DataFrame, rule: str | None, people: bool, reading: Reading) -> pd.DataFrame:
+def by_year(frame: Frame, rule: str | None, people: bool, reading: Reading) -> Frame:
     """Combine the periods of each year, by `rule` unless told, and leave out unfinished years."""
     name = periods.NAMES.get(frame.index.unique("size").max())
     if not name:
@@ -99,7 +99,7 @@ def leaves_out(reports: Iterable[str], some_whole: bool, reading: Reading) -> bo
     return chosen == "drop"
 
 
-def finish(frame: pd.DataFrame, totals: bool, people: bool, reading: Reading) -> pd.DataFrame:
+def finish(frame: Frame, totals: bool, people: bool, reading: Reading) -> Frame:
     """Take counts indexed by year, deal with running totals and gaps, and tidy the result."""
     if frame.dropna().empty:
         raise InputError(f"No year has a count in each of {quoted(frame.columns)}.")

@@ -9,7 +9,7 @@ import pandas as pd
 from helpers import InputError
 from hiv_notebooks import _output
 from hiv_notebooks._readers import grid
-from hiv_notebooks._readers.reading import Reading, listed, quoted
+from hiv_notebooks._readers.reading import Reading, Row, listed, quoted
 from hiv_notebooks._readers.workbook import Exact
 from hiv_notebooks.claims import _data
 from hiv_notebooks.claims.table import ERRORS, MOST_ROWS, Entry, Table
@@ -58,7 +58,7 @@ def paste(text: str) -> Table:
     return _table(cells, 0 if theirs is None else theirs + 1, [])
 
 
-def _headings(row: grid.Row) -> list[str]:
+def _headings(row: Row) -> list[str]:
     names = [cell.lower().strip("'*: ") for cell in row]
     return [
         name if _OTHER_HEADINGS.get(name, name) in names else _OTHER_HEADINGS[name]

@@ -108,6 +108,8 @@ ORDINARY = {
     "across, dated": "2024-06-28\nYear,2001,2002,2003,2004\nCases,950,1234,870,12500",
     "across, no labels": "2001\t2002\t2003\t2004\n950\t1,234\t870\t12,500",
     "across, with a total": "Table 1\n,2004*,2003,2002,2001,Total\nFiji,12500,870,1234,950,15554",
+    "across, a note on a year": "Year,2001,2002,2003,2004 [note 1]\nCases,950,1234,870,12500",
+    "a remark after a blank row": CLEAN + "\nDrawn up by the registry,2005",
     "years with a suffix": with_columns("Год;Случаи", "{y} г.;{c}"),
     "WHO ranges": with_columns("Period,Value", "{y},{c} [<900 – 13 000]"),
     "percentages in brackets": with_columns("Year,Cases", "{y},{c} (2{i}.5%)"),
@@ -330,6 +332,8 @@ REFUSED = {
     "mistyped year": (CLEAN + "2O05,40", "Row 6, column 'year' holds '2O05'"),
     "mistyped first year": ("year,cases\n20000,5\n" + BODY, "Row 2, column 'year'"),
     "mistyped year across": ("Year,2001,2002,203,2004\nCases,1,2,3,4", "Row 1, column 4"),
+    "words for the last year across": ("Year,2001,2002,a b\nCases,1,2,3", "Row 1, column 4"),
+    "a gap in short years across": ("Year,'89,'90,,'92,'93\nN,1,2,3,4,5", "Row 1, column 4"),
     "span of years": (CLEAN + "2005-2009,40", "not one year"),
     "odd part of a year": (CLEAN + "Feb to June 2005,40", "Row 6"),
     "spoilt counts beside deaths": ("year,cases,deaths\n2001,few,4\n2002,many,5", "holds 'few'"),
@@ -468,6 +472,7 @@ def test_random_series_in_random_dress(seed):
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,women,2\n2002,men,3\n2002,Total,5",
         "year,sex,cases,deaths\n2001,men,5,0\n2001,women,1,0\n2002,women,2,1\n2002,men,3,0",
         "year,source,cases\n2001,men,5\n2001,women,1\n2002,men,3\n2002,women,2",
+        "year,men,women,Ignorado,unbekannt\n2001,5,1,9,8\n2002,3,2,7,6",
         "year,men,women\n-,-,-\n2001,5,1\n2002,3,2",
         "year,sex,cases\n2001,men,5\n2001,women,1\n2002,Men,3\n2002,WOMEN,2",
         "year,sex,cases\n2001,men,5\n,women,1\n2002,men,3\n,women,2",
@@ -506,6 +511,11 @@ def test_groups_that_may_hold_the_same_people_get_a_note():
 def test_groups_that_share_no_year_are_named():
     with pytest.raises(InputError, match="each of 'men', 'male'"):
         files.read_groups("year,sex,cases\n2001,men,5\n2002,male,3", by="sex")
+
+
+def test_a_group_with_only_months_in_a_year_that_others_give_whole():
+    with pytest.raises(InputError, match="each of 'men', 'women'"):
+        files.read_groups("period,sex,cases\n2001,men,5\n2001-03,women,1\n2002,men,3")
 
 
 def test_shipped_groups_leave_out_the_total_and_say_so():

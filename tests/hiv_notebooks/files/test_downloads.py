@@ -187,6 +187,7 @@ def test_millions_as_unaids_prints_them():
     ("source", "answers", "measure", "words"),
     [
         ("percent_heading", {}, "percentage", "percent"),
+        (long("Year,Share (%),Lower,Upper", "{y},1.4,1.2,1.7"), {}, "percentage", "Share"),
         (long("Year,AIDS deaths", "{y},{c}"), {}, "deaths", "AIDS deaths"),
         (long("Year,People dying from HIV", "{y},{c}"), {}, "deaths", "dying"),
         (long("Year,Current number of cases", "{y},{c}"), {}, "people", "Current number"),

@@ -225,3 +225,15 @@ def test_negative_tests_are_not_counted_unasked():
 def test_people_with_no_date_are_named_and_an_empty_year_is_zero():
     values, notes, _ = read("id,date\n1,2010-01-05\n2,2010-06-01\n3,\n4,2012-12-30")
     assert values == {2010: 2, 2011: 0, 2012: 1} and "1 row(s) with no 'date': 4" in notes
+
+
+@pytest.mark.parametrize("heading", ["rownames", "Unnamed: 0", ""])
+def test_saved_row_numbers_do_not_make_a_list_of_people(heading):
+    text = f"{heading},country,year,rate\n1,A,1999,7/190\n2,B,1999,3/170\n3,A,2000,9/200"
+    with pytest.raises(InputError, match="Which column holds the counts"):
+        read(text)
+
+
+def test_a_grid_of_quarters_may_have_a_column_with_no_heading():
+    text = "Year,,Q1,Q2,Q3,Q4\n2010,,1,2,3,4\n2011,,5,5,5,5"
+    assert read(text)[0] == {2010: 10, 2011: 20}

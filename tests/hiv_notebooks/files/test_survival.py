@@ -343,3 +343,21 @@ def test_covariates_are_numbers_or_labels_and_may_be_missing():
 def test_data_in_which_everyone_had_the_event_get_a_warning():
     for text, warned in ((table("time,event", 1, 1), True), (CLEAN, False)):
         assert ("Everyone here had" in " ".join(files.read_survival(text).attrs["notes"])) == warned
+
+
+@pytest.mark.parametrize(
+    "heading", ["id,etype,time,status", "id,endpoint,time,status", "USUBJID,PARAMCD,time,status"]
+)
+def test_a_row_for_each_endpoint_is_not_a_person(heading):
+    text = table(heading, row="{i},relapse,{i},1\n{i},death,{t},{e}")
+    with pytest.raises(InputError, match="4 row.* repeat an earlier"):
+        files.read_survival(text)
+    check(files.read_survival(text, repeated="last"))
+
+
+def test_the_time_of_day_and_its_zone_count():
+    text = "start,end,event\n2001-01-01 6:00 AM,2001-01-02 6:00 PM,1\n"
+    text += "2001-01-01T00:00:00+06:00,2001-01-02T00:00:00Z,0"
+    check(files.read_survival(text), [1.5, 1.25], [1, 0])
+    with pytest.raises(InputError, match="Row 2, column 'end'.*not a date"):
+        files.read_survival(text.replace("6:00 PM", "26:00"))
