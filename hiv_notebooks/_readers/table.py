@@ -131,9 +131,13 @@ class Table:
         ids = self.people()
         if again := ids.duplicated().sum():
             menu = {"first": "the first row", "last": "the last row", every: "all the rows"}
-            problem = f"{again:,} row(s) repeat an earlier {ids.name!r}, as visits would."
-            likely = None if visits and again >= 0.05 * len(ids) else every
+            kind = next((name for name in self.names if words.says(name, words.ENDPOINT)), None)
+            cause = f"a row for each {kind!r}" if kind else "visits"
+            problem = f"{again:,} row(s) repeat an earlier {ids.name!r}, as {cause} would."
+            likely = None if (visits or kind) and again >= 0.05 * len(ids) else every
             rule = reading.decide("repeated", "Of repeated people, keep", menu, likely, problem)
             reading.note(f"{problem} Kept {menu[rule]} of each.")
             if rule != every:
                 self.keep(~ids.duplicated(keep=rule))
+            if kind:
+                reading.note(f"In the rows kept, {kind!r} is {quoted(self.rows[kind].unique())}.")

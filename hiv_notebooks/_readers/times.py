@@ -162,8 +162,7 @@ def _people(frame: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame
     # No visit finds someone alive after their event. Such rows are pairs, or ids used again.
     alive = frame["end"].where(frame["event"] == 0).groupby(ids, sort=False).transform("max")
     outlived = (frame["event"] == 1) & (frame["end"] < alive)
-    visits = outlived.sum() <= 0.05 * frame["event"].sum()
-    table.one_row_each("keep", visits or bool(_saying(table.names, words.ENDPOINT)), reading)
+    table.one_row_each("keep", outlived.sum() <= 0.05 * frame["event"].sum(), reading)
     if len(table.rows) < len(frame):  # follow-up began with the person's earliest row
         for name in frame.columns.intersection(["start", "entry"]):
             frame[name] = frame[name].groupby(ids, sort=False).transform("min")

@@ -350,9 +350,11 @@ def test_data_in_which_everyone_had_the_event_get_a_warning():
 )
 def test_a_row_for_each_endpoint_is_not_a_person(heading):
     text = table(heading, row="{i},relapse,{i},1\n{i},death,{t},{e}")
-    with pytest.raises(InputError, match="4 row.* repeat an earlier"):
+    with pytest.raises(InputError, match=f"4 row.* a row for each '{heading.split(',')[1]}'"):
         files.read_survival(text)
-    check(files.read_survival(text, repeated="last"))
+    frame = files.read_survival(text, repeated="last")
+    check(frame)
+    assert "is 'death'." in " ".join(frame.attrs["notes"])
 
 
 def test_the_time_of_day_and_its_zone_count():
