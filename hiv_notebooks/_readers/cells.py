@@ -30,10 +30,15 @@ def filled(column: pd.Series) -> list[str]:
     return [cell for cell in column.unique() if not words.is_blank(cell)]
 
 
+def place(column: pd.Series, i: int) -> str:
+    """Say where in the file a column's i-th cell is."""
+    row, heading = column.index[i]
+    return f"Row {row}, column {heading}"
+
+
 def holds(column: pd.Series, cell: str) -> str:
     """Begin a message about the first such cell."""
-    row, heading = column.eq(cell).idxmax()
-    return f"Row {row}, column {heading} holds {cell!r}"
+    return f"{place(column, column.eq(cell).argmax())} holds {cell!r}"
 
 
 def refuse(column: pd.Series, cell: str, why: str) -> InputError:
@@ -54,7 +59,7 @@ def labels(column: pd.Series, reading: Reading) -> pd.Series:
 
 def _value(figures: str, point: str) -> float | None:
     """Read a number whose decimal mark is `point`, if it can be read so."""
-    if point == "," and not isinstance(figures, Exact):
+    if point == ",":
         figures = figures.translate(_SWAP)
     return float(re.sub("[, '’]", "", figures)) if _NUMBER.fullmatch(figures) else None
 
@@ -63,7 +68,8 @@ def is_number(cell: str) -> bool:
     """Tell whether a cell is a number, perhaps with a mark after it, or a formula."""
     if cell.replace(".", "", 1).isdecimal() or cell.startswith("="):
         return True
-    return any(_value(_SCALED.sub("", _AFTER.sub("", cell)), point) is not None for point in ".,")
+    bare = _SCALED.sub("", _AFTER.sub("", cell))
+    return any(_value(bare, point) is not None for point in ".,")
 
 
 def is_figure(cell: str) -> bool:
@@ -76,6 +82,8 @@ def _decimal_mark(column: pd.Series, bare: dict[str, str], whole: bool, reading:
     """Work out whether the point or the comma is the decimal mark. Counts are `whole`."""
     fits: dict[str, str] = {}  # the first cell that fits only ".", only ",", or both
     for cell, figures in bare.items():
+        if isinstance(cell, Exact) or figures.isdecimal():
+            continue
         if (point := _value(figures, ".")) != (comma := _value(figures, ",")):
             fits.setdefault("." if comma is None else "," if point is None else "both", cell)
     if "." in fits and "," in fits:
@@ -101,16 +109,18 @@ def _decimal_mark(column: pd.Series, bare: dict[str, str], whole: bool, reading:
             likely = mark
     problem = f"{holds(column, cell)}. Is that about {cell.split(mark)[0]}, or in the thousands?"
     point = reading.decide("decimal", "The decimal mark is", menu, likely, problem)
-    reading.note(f"Read {cell!r} as {_value(bare[cell], point):g}.")
+    if len(fits) == 1:  # no other cell proves it
+        reading.note(f"Read {cell!r} as {_value(bare[cell], point):g}.")
     return point
 
 
 def _read(column: pd.Series, bare: dict[str, str], whole: bool, reading: Reading) -> dict:
     """Return the value of each cell, given what is left of it when `bare` of its marks."""
     point, values = _decimal_mark(column, bare, whole, reading), {}
+    cure = "Correct it, or leave the cell blank if the value is not known."
     for cell, figures in bare.items():
-        cure = "Correct it, or leave the cell blank if the value is not known."
-        if (value := _value(figures, point)) is None:
+        value = float(cell) if isinstance(cell, Exact) else _value(figures, point)
+        if value is None:
             if not whole and cell.endswith(("+", "*")):
                 cure = "If the mark means censored, put 0 in a separate status column instead."
             raise refuse(column, cell, f"which is not a plain number. {cure}")

@@ -15,6 +15,7 @@ ROWS = "(count the rows)"
 _PLAIN = words.CASES | words.COUNT | words.FILLER
 _TALLY = words.TALLY | (words.CASES - {"case"}) | words.of("patients people persons")
 _PLURAL = words.of("cases diagnoses infections deaths casos fälle")
+Rows = tuple[pd.MultiIndex, list[str]]
 
 
 def _year_columns(table: Table) -> list[str]:
@@ -30,7 +31,7 @@ def _year_columns(table: Table) -> list[str]:
         runs = 2 * len({y + 1 for y in years[name]} & set(years[name])) > len(set(years[name]))
         if table.mostly(name, periods.is_period):
             full.append(name)
-            likely = runs or says(name, words.PERIOD) or name not in table.numeric
+            likely = runs or says(name, words.PERIOD) or not table.mostly(name, cells.is_number)
             if likely and len(set(table.samples[name])) > 1 and not says(name, words.BIRTH):
                 timed.append(name)
         elif words.fold(name) in words.PERIOD - {"time"} or (runs and max(years[name]) >= 70):
@@ -93,10 +94,11 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
     tallies = any(words.of(name) <= _TALLY or says(name, _PLURAL) for name in numeric)
     if repeats and not tallies and _lists_people(table, year, numeric):
         fitting.insert(0, ROWS)  # "CD4 count" or "Died" may describe one person
-        numbered = [n for n in table.ids if not says(n, {"rownames", "unnamed", "column"})]
-        likely = ROWS if not numeric and (numbered or year not in table.numeric) else None
+        numbered = [n for n in table.ids if not says(n, {"rownames", "unnamed"})]
+        sure = numbered or not table.mostly(year, cells.is_number)
+        likely = ROWS if sure and not numeric else None
     elif len(numeric) == 1:
-        likely = numeric[0] if possible or not table.ids else None  # "No." may be the cases
+        likely = numeric[0] if possible or not table.indexes else None  # "No." may be the cases
     elif len(possible) == 1:
         likely = only(named, [name for name in possible if words.of(name) <= _TALLY])
     else:
@@ -119,12 +121,12 @@ def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[st
             parts = table.mostly(name, periods.part_of)
         else:
             parts = says(name, words.PERIOD) and table.mostly(name, _names_a_part)
-        if parts and not measure.kind_of(name) and year in table.numeric:
+        if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
             return [year, name] if table.distinct(year, name) > table.distinct(year) else [year]
     return [year]
 
 
-def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> tuple:
+def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Reading) -> Rows:
     """Keep the rows that are wanted. Return the period and group of each, and the chosen labels."""
     values = used or table.others(year)
     table.trim(year, lambda cell: periods.year_of(cell) is not None, values, reading)
@@ -133,7 +135,7 @@ def _rows(table: Table, year: str, used: list[str], by: list[str], reading: Read
         if yearly.leaves_out(reports, True, reading):
             table.keep(~table.rows[year].isin(short))
     if not used:
-        table.one_row_each("sum", True, reading)
+        table.one_row_each(table.people(), "sum", True, reading)
         if (undated := table.rows[year].map(words.is_blank)).any():
             numbers = listed(undated.index[undated])
             reading.note(f"Left out {undated.sum():,} row(s) with no {year!r}: {numbers}.")

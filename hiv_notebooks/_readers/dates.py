@@ -12,7 +12,7 @@ from hiv_notebooks._readers.reading import Reading
 _DATE = re.compile(
     r"(\d{1,4}|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[ ./-]{1,2}|(?<=\d)(?=\D{3}\d))"
     r"(\d\d?|[^\W\d]{3,9})(?:st|nd|rd|th)?(?:[ ./,-]{1,2}|(?<=\d[^\W\d]{3}))(\d{1,4})"
-    r"(?:[T ,:]+(\d\d?:\d\d[\d:.]* ?(?:[AaPp][Mm])?(?:Z|[+-]\d\d:?\d\d)?))?"
+    r"(?:[T ,:]+(\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AaPp][Mm])?(?:Z|[+-]\d\d:?\d\d)?))?"
 )
 _NO_DATE = "which is not a date from 1901 to 2100. Write it as year-month-day, such as 2001-03-25."
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import filterfalse, islice, pairwise
 from pathlib import Path
 from statistics import median_high
 
@@ -179,7 +179,7 @@ def _series(sheet: Grid, top: int, start: int, reading: Reading) -> dict[int, Ro
     everything = zip(sheet.numbers, sheet.rows, strict=True)
     reading.skip({n: row for n, row in everything if n not in series and row is not head})
     for option in list(reading.answers):
-        if option.startswith("where:") and (name := match(option[6:], head)):
+        if option.startswith("where:") and (name := match(option[6:], filterfalse(is_value, head))):
             labels = {number: _at(row, head.index(name)) for number, row in series.items()}
             chosen = reading.decide(option, name, filter(None, labels.values()), None)
             series = {number: row for number, row in series.items() if labels[number] == chosen}
@@ -193,22 +193,22 @@ def _turned(sheet: Grid, top: int, start: int, reading: Reading) -> Table:
     while start > 1 and re.fullmatch(r"\d\w?\d+", head[start - 1]):
         start -= 1  # a mistyped first year is no label
     reading.note(f"The years run across row {sheet.numbers[top]}, so each row below is a series.")
-    series = {sheet.numbers[top]: head} | _series(sheet, top, start, reading)
+    series = _series(sheet, top, start, reading)
     limits.check_shape(len(head), len(series))
-    rows = list(series.values())
+    rows = [head, *series.values()]
     # A series is named by the first label that tells it from the others, or else by all that vary.
     counted = [row for row in rows[1:] if any(map(cells.is_figure, row[start:]))] or rows[1:]
     kinds = {j: len({_at(row, j) for row in counted}) for j in range(start)}
-    naming = [j for j in kinds if kinds[j] == len(counted)][:1] or [
-        j for j in kinds if kinds[j] > 1
-    ]
-    names = [", ".join(filter(None, (_at(row, j) for j in naming))) for row in rows]
-    names = ["year", *[name or f"row {n}" for name, n in zip(names, series, strict=True)][1:]]
+    naming = [j for j in kinds if kinds[j] == len(counted)][:1]
+    naming = naming or [j for j in kinds if kinds[j] > 1]
+    names = [", ".join(filter(None, (_at(row, j) for j in naming))) for row in rows[1:]]
+    names = ["year", *(name or f"row {n}" for name, n in zip(names, series, strict=True))]
     columns = {j + 1: tuple(_at(row, j) for row in rows) for j in range(start, len(head))}
     worded = {n: column for n, column in columns.items() if re.search(r"[^\W\d]{3}|%", column[0])}
     skipped = {n: column[:1] for n, column in worded.items() if not periods.is_period(column[0])}
     reading.skip(skipped, "column")
     kept = {n: column for n, column in columns.items() if any(column) and n not in skipped}
     texts = [*(n - 1 for n in skipped if not any(map(is_value, columns[n]))), *range(start)]
-    labels = {number: {head[j]: _at(row, j) for j in texts} for number, row in series.items()}
+    numbered = {sheet.numbers[top]: head} | series
+    labels = {number: {head[j]: _at(row, j) for j in texts} for number, row in numbered.items()}
     return _table(names, kept, sheet.rows[:top], labels)

@@ -16,20 +16,23 @@ from hiv_notebooks._readers.words import says
 def fill_years(table: Table, year: str, reading: Reading) -> None:
     """Repeat each year that is written once above a block of rows, if the blocks are equal."""
     years = table.rows[year].tolist()
+    if "" not in years:
+        return
     starts = [i for i, cell in enumerate(years) if cell[:1].isdecimal()]
-    sizes = {b - a for a, b in pairwise(starts)}
+    sizes, rows = {b - a for a, b in pairwise(starts)}, table.rows.to_numpy()
     if len(sizes) == 1 and (size := sizes.pop()) > 1:
         for i in range(starts[0], min(starts[-1] + size, len(years))):
-            if not years[i] and any(map(is_value, table.rows.iloc[i])):
-                table.rows.loc[table.rows.index[i], year] = years[i - (i - starts[0]) % size]
+            if not years[i] and any(map(is_value, rows[i])):
+                years[i] = years[i - (i - starts[0]) % size]
                 reading.note(f"Gave each blank cell of {year!r} the year before it.")
+        table.rows[year] = pd.Series(years, table.rows.index, dtype=object)
 
 
 def labels(table: Table, name: str, reading: Reading) -> pd.Series:
     """Return a column of labels. Each may be written once, above the rows that it covers."""
     column = cells.labels(table.rows[name], reading)
-    after = [b for a, b in pairwise(column) if a]
-    if column.iloc[0] and 2 * after.count("") > len(after) and not says(name, words.REMARK):
+    after = [b for a, b in pairwise(column) if a] if column.iloc[0] and column.eq("").any() else []
+    if 2 * after.count("") > len(after) and not says(name, words.REMARK):
         reading.note(f"Gave each blank cell of {name!r} the label before it.")
         return column.mask(column == "").ffill()
     return column.replace("", BLANK)
@@ -37,15 +40,13 @@ def labels(table: Table, name: str, reading: Reading) -> pd.Series:
 
 def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
     """Yield the columns that tell apart rows with the same `keys`. Codes and remarks come last."""
-    distinct, names = table.distinct(*keys), table.others(*keys, *used, *table.ids)
+    distinct, names = table.distinct(*keys), table.others(*keys, *used, *table.indexes)
     for name in sorted(names, key=lambda n: (says(n, words.REMARK), table.mostly(n, str.isupper))):
         coded = says(name, words.LABEL | words.PLACE | words.CODE) and not measure.kind_of(name)
         if name in table.numeric and not coded:
             continue
         # Two countries are two series, even if they share no year.
-        place = (
-            says(name, words.PLACE) and not says(name, words.REMARK) and name not in table.numeric
-        )
+        place = says(name, words.PLACE) and not (says(name, words.REMARK) or name in table.numeric)
         apart = place and not keys[1:] and len(set(table.rows[name]) - {""}) > 1
         if apart or (distinct < len(table.rows) and table.distinct(*keys, name) > distinct):
             yield name
@@ -53,15 +54,16 @@ def dividers(table: Table, keys: list[str], used: list[str]) -> Iterator[str]:
 
 def overlap(found: Iterable[str]) -> bool:
     """Tell whether labels may count someone twice, as Men does beside Adults, or 15+ and 15-24."""
-    found = [label for label in found if not says(label, words.LEFTOVER | {"transgender", "blank"})]
+    found = [label for label in found if not says(label, words.LEFTOVER | {"transgender"})]
     ages = [re.search(r"(\d+) ?(?:(?:[–-]|to) ?(\d+)|\+)", label) for label in found]
     spans = sorted((int(age[1]), int(age[2] or 200)) for age in ages if age)
     mixed = len({words.fold(label) in words.SEX for label in found}) > 1
     return mixed or any(later[0] < earlier[1] for earlier, later in pairwise(spans))
 
 
-def _doubt(table: Table, name: str, found: list[str], keys: list[str], used: list[str]) -> str:
+def _doubt(table: Table, name: str, keys: list[str], used: list[str]) -> str:
     """Return the reason, if any, why a column's series are added up only if the user insists."""
+    found = set(table.rows[name]) - {""}
     measures = says(name, words.INDICATOR | words.UNIT) or table.mostly(name, measure.kind_of)
     if measures and not set(map(words.fold, found)) <= words.SEX:
         return "If they measure different things, they cannot be added up."
@@ -80,7 +82,8 @@ def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: 
     elif any(measure.kind_of(n) in measure.SHARES or says(n, {"estimate"}) for n in found):
         warning = "They measure different things, so they cannot be added up."
     else:
-        menu, warning = [*found, ALL], _doubt(table, name, found, keys, used)
+        menu = [*found, ALL]
+        warning = "" if reading.given(f"where:{name}") else _doubt(table, name, keys, used)
     problem = f"Column {name!r} holds several series: {listed(found)}. Which do you want? {warning}"
     likely = ALL if reading.given("repeated") and not warning else None
     chosen = reading.decide(f"where:{name}", name, menu, likely, problem, found if warning else ())

@@ -4,12 +4,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 
 import pandas as pd
 
 from helpers import InputError
 from hiv_notebooks._readers import cells, periods, status, words
 from hiv_notebooks._readers.reading import Reading, Row, quoted, show
+
+Test = Callable[[str], object]  # of one cell
 
 
 def first(row: Row) -> str:
@@ -41,22 +44,22 @@ class Table:
         some = [row for row in some if any(map(is_value, row))]
         columns = ([row[j] for row in some if not blank(row[j])] for j in range(rows.shape[1]))
         self.samples = dict(zip(self.names, columns, strict=True))
-        self.ids = [name for name in self.names if self._is_id(name)]
-        self.numeric = [n for n in self.others(*self.ids) if self.mostly(n, cells.is_figure)]
+        self.indexes = [name for name in self.names if self._is_index(name)]
+        self.ids = [name for name in self.indexes if name not in self.unnamed]
+        self.numeric = [n for n in self.others(*self.indexes) if self.mostly(n, cells.is_figure)]
 
-    def _is_id(self, name: str) -> bool:
+    def _is_index(self, name: str) -> bool:
         """Tell whether a column only numbers the rows or the people."""
-        dozen = [int(cell) for cell in self.samples[name][:12] if cell.isdecimal()]
-        serial = len(dozen) > 2 and dozen == list(range(dozen[0], dozen[0] + len(dozen)))
-        if name in self.unnamed:  # pandas and R save their row numbers so, but also years
-            counting = serial and dozen[0] <= 1 and len(self.names) > 2
-            indexed = self.headed and not self.mostly(name, periods.is_period)
-            return name == self.names[0] and (indexed or counting)
+        if name in self.unnamed:  # as pandas and R save their row numbers
+            start = self.samples[name][:3]
+            counting = start in (["0", "1", "2"], ["1", "2", "3"]) and len(self.names) > 2
+            return name == self.names[0] and (self.headed or counting)
         said = words.of(name) - {"0", "1"}
         if self.across or not said <= words.INDEX | {"case", "person", "study", "number"}:
             return False
-        numbered = bool(said & words.INDEX) and name != self.names[-1]
-        return "id" in said or numbered or (serial and len(dozen) == 12)
+        dozen = [int(cell) for cell in self.samples[name][:12] if cell.isdecimal()]
+        serial = len(dozen) == 12 and dozen == list(range(dozen[0], dozen[0] + 12))
+        return serial or "id" in said or (bool(said & words.INDEX) and name != self.names[-1])
 
     def column(self, *names: str) -> pd.Series:
         """Return one column, or several end to end, so that they are read in the same way."""
@@ -70,7 +73,7 @@ class Table:
         """Count the rows that differ in some columns."""
         return int((~self.rows.duplicated(list(names))).sum())
 
-    def mostly(self, name: str, test: Callable[[str], object]) -> bool:
+    def mostly(self, name: str, test: Test) -> bool:
         """Tell whether at least half of a column's cells pass a test."""
         sample = self.samples[name]
         return bool(sample) and 2 * len(list(filter(cache(test), sample))) >= len(sample)
@@ -84,19 +87,23 @@ class Table:
         """Keep only some rows."""
         self.rows = self.rows[wanted.to_numpy(bool)].copy()
 
-    def trim(self, key: str, valid: Callable, values: list[str], reading: Reading) -> None:
+    def trim(self, key: str, valid: Test, values: list[str], reading: Reading) -> None:
         """Set aside the totals and notes, whose `key` is not `valid`. What might be data stays."""
         good, aside = self.rows[key].map(cache(valid)).astype(bool), {}
         last = max(good.index[good], default=float("inf"))
-        for number, row in self.rows[~good].iterrows():
-            cell, label, below = row[key], first(row), number > last
+        gap = next(number for number in count(last) if number not in good.index)  # a blank row
+        doubtful = self.rows[~good]
+        for number, padded in zip(doubtful.index, doubtful.to_numpy(), strict=True):
+            row = dict(zip(self.names, padded, strict=True))
+            whole = self.typed.get(number, tuple(padded))  # a note may be wider than the table
+            cell, label, below = row[key], first(whole), number > last
             data = any(is_value(row[name]) or status.is_status(row[name]) for name in values)
             wordy = not re.search(r"\d", cell) or re.search(r"[^\W\d]{3}", cell)
             prose = not data and ((values and wordy) or (below and cell.count(" ") >= 2))
-            apart = below and last + 1 not in good.index and re.fullmatch(r"\D+ \D+", cell)
+            apart = number > gap and re.fullmatch(r"\D+ \D+", cell)
             note = apart or (words.NOTE.match(label) and (below or not data))
             if (words.is_total(label) or words.is_total(cell) or note or prose) and cell[:1] != "=":
-                aside[number] = tuple(row)
+                aside[number] = whole
         self.rows = self.rows.drop(list(aside))
         reading.skip(aside, "column" if self.across else "row")
         if self.rows.empty:
@@ -122,13 +129,12 @@ class Table:
         """Return each row's id, or its own number if it has none."""
         numbers = self.rows.index.to_series()
         for name in self.ids:
-            if not (name in self.unnamed or words.says(name, words.ROW_NUMBER)):
+            if not words.says(name, words.ROW_NUMBER):
                 return self.rows[name].where(self.rows[name] != "", numbers)
         return numbers
 
-    def one_row_each(self, every: str, visits: bool, reading: Reading) -> None:
+    def one_row_each(self, ids: pd.Series, every: str, visits: bool, reading: Reading) -> None:
         """Keep one row for each id, or `every` row. Ask if many repeat, and may be `visits`."""
-        ids = self.people()
         if again := ids.duplicated().sum():
             menu = {"first": "the first row", "last": "the last row", every: "all the rows"}
             kind = next((name for name in self.names if words.says(name, words.ENDPOINT)), None)

@@ -12,6 +12,7 @@ from hiv_notebooks._readers.table import Table, first, is_value
 from hiv_notebooks._readers.words import says
 
 DATES = "(end minus start)"
+Sources = dict[str, list[str]]  # the columns behind each of time, event and entry
 _STATUS = words.EVENT | words.OPPOSITE | words.EITHER_WAY
 _DEATH = words.DIED - {"d", "event"}
 _PLAIN = words.TIME | words.EITHER_WAY | words.of("status event indicator censored to up in of at")
@@ -36,9 +37,8 @@ def _time_columns(table: Table) -> tuple[list[str], list[str], list[str]]:
     numbered = _saying(table.numeric, {"day", "date"})  # as days since some date
     if _saying(numbered, words.START) and _saying(numbered, words.END):
         dated += numbered
-    numeric = [
-        n for n in table.numeric if n not in dated and not says(n, words.BIRTH | words.PLACE)
-    ]
+    undated = [name for name in table.numeric if name not in dated]
+    numeric = [name for name in undated if not says(name, words.BIRTH | words.PLACE)]
     varied = [n for n in numeric if not set(map(status.code, table.samples[n])) <= set("012")]
     timed = [n for n in _saying(numeric, words.TIME) if not says(n, words.ENTRY)]
     return [n for n in timed if n in varied or not says(n, _STATUS)], varied, dated
@@ -96,7 +96,7 @@ def _span(table: Table, reading: Reading) -> list[str]:
 def _status_column(table: Table, span: list[str], reading: Reading) -> str:
     """Take a status unasked only if every other is spoken for by another column of times."""
     timed, _, dated = _time_columns(table)
-    others = table.others(*span, *dated, *table.ids)
+    others = table.others(*span, *dated, *table.indexes)
     codes = {name: set(map(status.code, table.samples[name])) for name in others}
     few = [name for name in others if len(codes[name]) <= 12 and name not in timed]
     coded = [name for name in few if table.mostly(name, status.is_status)]
@@ -112,10 +112,11 @@ def _status_column(table: Table, span: list[str], reading: Reading) -> str:
     foreign = len(table.others()) == 2 and not says(span[0], words.TIME)  # headings unknown to us
     unheaded = others if not table.headed else coded if foreign else []
     # With two ends, the dates tell who died.
-    needless = [NONE] * (len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span)))
-    likely = (
-        only(own, _unnumbered(free), free) if own or named else only(spoken, unheaded, needless)
-    )
+    needless = len(span) == 3 or not (others or set(_saying(dated, _DEATH)) - set(span))
+    if own or named:
+        likely = only(own, _unnumbered(free), free)
+    else:
+        likely = only(spoken, unheaded, [NONE] if needless else [])
     fitting = list(dict.fromkeys(own + free + named + spoken)) or coded
     return reading.column("event", "status", likely, fitting, table.others(*span), [NONE])
 
@@ -159,31 +160,32 @@ def _clock(table: Table, span: list[str], entry: list[str], reading: Reading) ->
 def _people(frame: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame:
     """Leave one row for each person, if the rows are visits, intervals or different endpoints."""
     ids = table.people()
+    if ids.is_unique:
+        return frame
     # No visit finds someone alive after their event. Such rows are pairs, or ids used again.
     alive = frame["end"].where(frame["event"] == 0).groupby(ids, sort=False).transform("max")
     outlived = (frame["event"] == 1) & (frame["end"] < alive)
-    table.one_row_each("keep", outlived.sum() <= 0.05 * frame["event"].sum(), reading)
+    table.one_row_each(ids, "keep", outlived.sum() <= 0.05 * frame["event"].sum(), reading)
     if len(table.rows) < len(frame):  # follow-up began with the person's earliest row
         for name in frame.columns.intersection(["start", "entry"]):
             frame[name] = frame[name].groupby(ids, sort=False).transform("min")
     return frame.loc[table.rows.index]
 
 
-def _possible(frame: pd.DataFrame, table: Table, sources: dict, reading: Reading) -> pd.Series:
+def _possible(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
     """Tell which rows end after their start, and after the person entered the study."""
     time, entry = frame["time"], frame.get("entry", 0)
     wrong = (time < 0) | (entry < 0) | ((entry > 0) & (entry >= time))
     if wrong.any():
-        row, span = table.rows.loc[wrong.idxmax()], sources["time"]
+        i, span = int(wrong.argmax()), sources["time"]
         names, fault = sources["entry"], "not between that person's start and end"
-        if time[row.name] < 0:
+        if time.iloc[i] < 0:
             names = span[1:] or span
-            fault = f"before the start, {row[span[0]]!r}" if span[1:] else "negative"
-        name = next(name for name in names if not words.is_blank(row[name]))
+            fault = f"before the start, {table.rows[span[0]].iloc[i]!r}" if span[1:] else "negative"
+        column = next(c for c in map(table.column, names) if not words.is_blank(c.iloc[i]))
         count = f"{wrong.sum():,} impossible row(s)"
-        problem = (
-            f"Row {row.name}, column {name!r} holds {row[name]!r}, which is {fault} ({count})."
-        )
+        problem = f"{cells.place(column, i)} holds {column.iloc[i]!r}, which is {fault}"
+        problem += f" ({count} in all)."
         if wrong.all():
             raise InputError(f"{problem} Check that the columns are the right way round.")
         reading.decide("impossible", "Impossible rows", {"drop": "leave them out"}, None, problem)
@@ -191,18 +193,17 @@ def _possible(frame: pd.DataFrame, table: Table, sources: dict, reading: Reading
     return ~wrong
 
 
-def _complete(frame: pd.DataFrame, table: Table, sources: dict, reading: Reading) -> pd.Series:
+def _complete(frame: pd.DataFrame, table: Table, sources: Sources, reading: Reading) -> pd.Series:
     """Tell which rows have a time, a status and any entry, or are to be counted as censored."""
     blank = frame.filter(list(sources)).isna()
     gaps = blank.any(axis=1)
     if not gaps.any():
         return ~gaps
-    row, count = table.rows.loc[gaps.idxmax()], f"{gaps.sum():,} incomplete row(s)"
-    name = next(n for n in sources[blank.loc[row.name].idxmax()] if words.is_blank(row[n]))
-    problem = f"Row {row.name}, column {name!r} has no value ({count}). Someone still alive needs "
-    problem += (
-        "the time or date when last seen. Leaving such people out makes survival look shorter."
-    )
+    i, count = int(gaps.argmax()), f"{gaps.sum():,} incomplete row(s)"
+    columns = map(table.column, sources[blank.iloc[i].idxmax()])
+    place = next(cells.place(column, i) for column in columns if words.is_blank(column.iloc[i]))
+    problem = f"{place} has no value ({count} in all). Someone still alive needs the time or date "
+    problem += "when last seen. Leaving such people out makes survival look shorter than it is."
     if gaps.all():
         raise InputError(problem)
     menu = {"drop": "leave them out"}

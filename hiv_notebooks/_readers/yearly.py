@@ -6,7 +6,7 @@ import pandas as pd
 from pandas import DataFrame as Frame
 
 from helpers import InputError
-from hiv_notebooks._readers import measure, periods
+from hiv_notebooks._readers import cells, measure, periods
 from hiv_notebooks._readers.reading import Reading, listed, quoted
 
 _RULES = {"sum": "add them up", "first": "keep the first", "last": "keep the last"}
@@ -17,8 +17,8 @@ def merge(frame: Frame, years: pd.Series, likely: str | None, reading: Reading) 
     again = frame.index.duplicated()
     if not again.any():
         return frame
-    (row, column), year = next(years[again].items())
-    problem = f"Row {row}, column {column} repeats {year}, and no column tells the rows apart."
+    i = int(again.argmax())
+    problem = f"{cells.place(years, i)} repeats {years.iloc[i]}, and no column tells them apart."
     rule = reading.decide("repeated", "Repeated rows", _RULES, likely, problem)
     repeats = listed(frame.index[again].unique("year"))
     reading.note(f"Repeated rows ({repeats}): the choice was to {_RULES[rule]}.")

@@ -110,6 +110,7 @@ ORDINARY = {
     "across, with a total": "Table 1\n,2004*,2003,2002,2001,Total\nFiji,12500,870,1234,950,15554",
     "across, a note on a year": "Year,2001,2002,2003,2004 [note 1]\nCases,950,1234,870,12500",
     "a remark after a blank row": CLEAN + "\nDrawn up by the registry,2005",
+    "a remark after a note and a blank row": CLEAN + "Source: a\n\nDrawn up by us,2005",
     "years with a suffix": with_columns("Год;Случаи", "{y} г.;{c}"),
     "WHO ranges": with_columns("Period,Value", "{y},{c} [<900 – 13 000]"),
     "percentages in brackets": with_columns("Year,Cases", "{y},{c} (2{i}.5%)"),
@@ -147,6 +148,11 @@ def test_years_across_the_top_as_the_fiji_paper_prints_them(mark, separator):
 
 def test_two_digit_years_down_the_side_with_no_headings():
     text = "\n".join(f"{year % 100:02},{count}" for year, count in FIJI.items())
+    assert series(files.read_counts(text)) == FIJI
+
+
+def test_two_digit_years_saved_as_the_index():
+    text = ",cases\n" + "\n".join(f"{year % 100:02},{count}" for year, count in FIJI.items())
     assert series(files.read_counts(text)) == FIJI
 
 
@@ -241,6 +247,12 @@ QUESTIONS = {
         "men, women",
         {"repeated": "sum"},
         [6, 5],
+    ),
+    "melted sexes, some blank": (
+        "year,variable,value\n2001,men,5\n2001,women,1\n2001,,1\n2002,men,3\n2002,women,2\n2002,,1",
+        "men, women",
+        {"repeated": "sum"},
+        [7, 6],
     ),
     "wards added on request": (
         "year,unit,cases\n2001,A,5\n2001,B,1\n2002,A,3\n2002,B,2",

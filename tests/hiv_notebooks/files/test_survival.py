@@ -94,6 +94,11 @@ QUESTIONS = {
         "event_value=",
         {"event_value": 0},
     ),
+    "key wider than the table": (
+        table("time,status", 0, 1) + "\n\nNote: codes,as in the register,0 = died",
+        "event_value=",
+        {"event_value": 0},
+    ),
     "event-free": (table("time,Event-free", 0, 1), "event_value=", {"event_value": 0}),
     "only deaths marked": (table("time,died", 1, ""), "Row 3", {"incomplete": "censored"}),
     "SPSS gap": (CLEAN + "\n#NULL!,1", "Row 6, column 'time' has no", {"incomplete": "drop"}),
@@ -228,6 +233,8 @@ SWAPPED = "start,end,event\n2001-01-02,2001-05-06,1\n2001-03-04,25/06/2001,0"
 REFUSED = {
     "a spreadsheet's error in the last row": (CLEAN + "\n#VALUE!,1", "Row 6, column 'time'"),
     "negative": (CLEAN + "\n-4,1", "Row 6, column 'time' holds '-4', which is negative"),
+    "negative, with no headings": ("31,1\n-4,0\n65,1", "Row 2, column 1 holds '-4'"),
+    "no such time of day": (dated("%Y-%m-%d 06:00.5"), "holds the times"),
     "word": (CLEAN + "\nten,1", "Row 6, column 'time'"),
     "words in the last row": (CLEAN + "\nabout ten,1", "Row 6, column 'time'"),
     "words among times alone": ("time\n5\nabout 7 months\n8", "Row 3"),

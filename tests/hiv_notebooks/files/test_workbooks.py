@@ -116,6 +116,11 @@ def test_a_stored_number_needs_no_question(tmp_path):
     assert files.read_survival(path)["time"].tolist() == [1.234, 950, 2.5]
 
 
+def test_a_stored_decimal_among_counts_is_not_in_the_thousands(tmp_path):
+    rows = [[2001, 950], [2002, 1.234]]
+    assert values(workbook(tmp_path, A=[COUNTS[0], *rows])) == rows
+
+
 def test_an_old_excel_file():
     assert values(LAYOUTS / "old_excel.xls") == EXPECTED
 
