@@ -120,7 +120,9 @@ def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[st
         if periods.size_named(name) and name[1:]:
             parts = table.mostly(name, periods.part_of)
         else:
-            parts = says(name, words.PERIOD) and table.mostly(name, _names_a_part)
+            parts = bool(table.across or says(name, words.PERIOD)) and table.mostly(
+                name, _names_a_part
+            )
         if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
             return [year, name] if table.distinct(year, name) > table.distinct(year) else [year]
     return [year]
@@ -207,7 +209,8 @@ def read(source: str | Path, reading: Reading) -> Frame:
     table, year = _open(source, reading)
     table = _stacked(table, year, reading)
     cases = _cases_column(table, year, reading)
-    counts = "counted each row as one person" if cases == ROWS else f"the counts from {cases!r}"
+    column = f"the counts from {reading.gloss(cases)}"
+    counts = "counted each row as one person" if cases == ROWS else column
     reading.note(f"Took the years from {year!r} and {counts}.")
     return _yearly(table, year, [cases], [], reading).set_axis(["year", "cases"], axis=1)
 

@@ -49,6 +49,8 @@ def _clues(table: Table, names: list[str]) -> list[str]:
 def decide(table: Table, names: list[str], whole: bool, reading: Reading) -> tuple[str, str]:
     """Return the kind of the numbers in some columns, and the file's own words for them, if any."""
     clues = _clues(table, names)
+    if clues and not whole and kind_of(", ".join(clues)) not in SHARES:  # a title may give the unit
+        clues += [title for title in table.titles if kind_of(title) in SHARES][:1]
     indicator = ", ".join(clues) or next(filter(kind_of, table.titles), "")
     kind = kind_of(indicator) or ("other" if words.of(indicator) - words.TALLY else None)
     if whole and not clues and says(indicator, {"and"}) and says(indicator, words.CASES):

@@ -1,6 +1,6 @@
 """The record of one reading of a file: the user's answers, the choices made, and the notes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
@@ -71,6 +71,11 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     top: dict[int, Row] = field(default_factory=dict)  # the file's first rows
     remarks: str = ""  # the text of the titles and notes that were skipped
+    glosses: dict[str, str] = field(default_factory=dict)  # what a series' name leaves unsaid
+
+    def gloss(self, name: str, quote: Callable[[str], str] = repr) -> str:
+        """Return a series' name, with its labels in full if it needs them."""
+        return quote(name) + (f" ({self.glosses[name]})" if name in self.glosses else "")
 
     def given(self, option: str) -> bool:
         """Tell whether the user has answered."""
@@ -108,10 +113,12 @@ class Reading:
 
     def column(self, option: str, what: str, likely: str | None, *menus: list[str]) -> str:
         """Decide which column holds something. A question names only the first menu's columns."""
-        fitting, menu = menus[0], [name for names in menus for name in names]
+        fitting, menu = menus[0], {name: self.gloss(name, str) for names in menus for name in names}
         if not menu:
             raise InputError(f"There is no column left for the {what}. Give it one of its own.")
-        clue = f"It could be {quoted(fitting)}." if fitting else "None clearly does."
+        clue = (
+            f"It could be {listed(map(self.gloss, fitting))}." if fitting else "None clearly does."
+        )
         problem = f"Which column holds the {what}? {clue}"
         return self.decide(option, what.capitalize(), menu, likely, problem, fitting)
 
@@ -120,7 +127,8 @@ class Reading:
         answer = self.answers[option] if self.given(option) else default
         wanted = [answer] if isinstance(answer, str) else list(answer)
         chosen = list(dict.fromkeys(match(item, menu) for item in wanted))
-        self.choices[option] = Choice(label, {n: n for n in menu}, tuple(filter(None, chosen)))
+        words = {name: self.gloss(name, str) for name in menu}
+        self.choices[option] = Choice(label, words, tuple(filter(None, chosen)))
         if None in chosen:
             raise Question(f"Choose one or more {option} from {quoted(menu)}, not {wanted}.")
         return chosen

@@ -1,6 +1,7 @@
 """A table of text cells under headings, and the setting aside of rows that are not data."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -23,6 +24,23 @@ def first(row: Row) -> str:
 def is_value(cell: str) -> bool:
     """Tell whether a cell is a number, a date or a period."""
     return cells.is_number(cell) or periods.year_of(cell) is not None
+
+
+def at(row: Row, j: int) -> str:
+    """Return a cell, which is blank beyond the end of its row."""
+    return row[j] if j < len(row) else ""
+
+
+def filled(row: Row) -> int:
+    """Count the cells that hold something."""
+    return len(row) - row.count("")
+
+
+def is_record(row: Row) -> bool:
+    """Tell whether a row holds a value. Headings may too, but only after one such as Year."""
+    if first(row)[0].isalpha() and words.fold(first(row)) in words.YEAR:
+        return False
+    return any(map(str.isdecimal, row)) or any(map(is_value, row))
 
 
 @dataclass
@@ -147,3 +165,18 @@ class Table:
                 self.keep(~ids.duplicated(keep=rule))
             if kind:
                 reading.note(f"In the rows kept, {kind!r} is {quoted(self.rows[kind].unique())}.")
+
+
+def make(headings: list[str], rows: dict[int, Row], above: list[Row], across: dict) -> Table:
+    """Give each column a name of its own, and each row a cell for each column."""
+    names, seen = dict[str, str](), Counter[str]()
+    for j, heading in enumerate(headings, 1):
+        name = stem = heading or f"column {j}"
+        while name in names:
+            seen[stem] += 1
+            name = f"{stem} ({seen[stem] + 1})"
+        names[name] = heading
+    padded = (row[: len(names)] + ("",) * (len(names) - len(row)) for row in rows.values())
+    frame = pd.DataFrame(padded, list(rows), list(names), dtype=object)
+    titles = [" ".join(filter(None, row)) for row in above[:3]]
+    return Table(frame, {n for n in names if not names[n]}, {} if across else rows, titles, across)

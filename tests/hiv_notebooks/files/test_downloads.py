@@ -189,6 +189,7 @@ def test_millions_as_unaids_prints_them():
         ("percent_heading", {}, "percentage", "percent"),
         (long("Year,Share (%),Lower,Upper", "{y},1.4,1.2,1.7"), {}, "percentage", "Share"),
         (long("Year,AIDS deaths", "{y},{c}"), {}, "deaths", "AIDS deaths"),
+        (long("Rates per 100 000\nYear,HIV diagnoses", "{y},2.3"), {}, "rate", "per 100 000"),
         (long("Year,People dying from HIV", "{y},{c}"), {}, "deaths", "dying"),
         (long("Year,Current number of cases", "{y},{c}"), {}, "people", "Current number"),
         ("2001,2002,Indicator\n5,3,Living with HIV", {}, "people", "Living with HIV"),
