@@ -7,7 +7,7 @@ from itertools import filterfalse, pairwise, takewhile
 from helpers import InputError
 from hiv_notebooks._readers import cells, limits, measure, periods, words
 from hiv_notebooks._readers.grid import Grid
-from hiv_notebooks._readers.reading import Reading, Row, listed, match, spelling
+from hiv_notebooks._readers.reading import SECTION, Reading, Row, listed, match, spelling
 from hiv_notebooks._readers.table import Table, at, filled, first, is_record, is_value, make
 
 Rows = dict[int, Row]  # by their numbers in the file
@@ -134,6 +134,8 @@ def turned(sheet: Grid, top: int, start: int, reading: Reading) -> Table:
     typed = _series(sheet, top, start, reading)
     full = _filled_in(typed, head, start)
     series, sections = _wanted(typed, full, head, start, reading), _sections(full, start)
+    headings = set(sections.values())
+    series = {n: row for n, row in series.items() if any(row[start:]) or first(row) not in headings}
     limits.check_shape(len(head), len(series))
     rows = [head, *series.values()]
     columns = {j + 1: tuple(at(row, j) for row in rows) for j in range(start, len(head))}
@@ -145,7 +147,7 @@ def turned(sheet: Grid, top: int, start: int, reading: Reading) -> Table:
     labels: dict[int, dict[str, str]] = {sheet.numbers[top]: {}}
     for n in series:
         labels[n] = {head[j] or f"column {j + 1}": at(full[n], j) for j in texts}
-        labels[n]["(section)"] = sections.get(n, "")
+        labels[n][SECTION] = sections.get(n, "")
     table = make(["year", *_names(series, start)], kept, sheet.rows[:top], labels)
     for name, n in zip(table.names[1:], series, strict=True):
         if n in sections or full[n] != typed[n]:

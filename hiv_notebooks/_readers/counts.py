@@ -55,6 +55,7 @@ def _open(source: str | Path, reading: Reading) -> tuple[Table, str]:
         raise InputError(f"The table has one column, {table.others()[0]!r}, and no years. {cure}")
     year = reading.column("year", "years", only(fitting), fitting, table.others())
     series.fill_years(table, year, reading)
+    series.add_sections(table, year, reading)
     return table, year
 
 
@@ -219,7 +220,9 @@ def _some_groups(menu: list[str], fitting: list[str], reading: Reading) -> list[
     aside = words.LEFTOVER | words.CUMULATIVE | {"total", "blank", "tests", "tested"}
     usual = [n for n in fitting if not (says(n, aside) or words.is_total(n))]
     usual = [n for n in usual if words.fold(n) != "population"]
-    usual = [n for n in usual if measure.kind_of(n) not in ("deaths", *measure.SHARES)]
+    unwanted = ("deaths", *measure.SHARES)
+    usual = [n for n in usual if measure.kind_of(n) not in unwanted]
+    usual = [n for n in usual if measure.kind_of(reading.gloss(n)) not in unwanted] or usual
     chosen = reading.several("groups", "Groups", menu, usual)
     if not chosen or "year" in chosen:
         raise Question(f"Choose one or more groups from {quoted(menu)}.", "Pass groups=[...].")

@@ -3,7 +3,7 @@
 import re
 
 from hiv_notebooks._readers import cells, words
-from hiv_notebooks._readers.reading import Reading
+from hiv_notebooks._readers.reading import SECTION, Reading
 from hiv_notebooks._readers.table import Table
 from hiv_notebooks._readers.words import says
 
@@ -38,6 +38,8 @@ def _clues(table: Table, names: list[str]) -> list[str]:
         if len(found := set(table.rows[name]) - {""}) == 1:
             labels = labels | {name: found.pop()}
     labels = {name: text for name, text in labels.items() if not says(name, words.REMARK)}
+    if says(labels.get(SECTION, ""), {"and"}) and any(map(kind_of, names)):
+        del labels[SECTION]  # under "Cases and deaths", the heading says which
     clues = [text for name, text in labels.items() if says(name, words.INDICATOR)]
     clues += [text for text in labels.values() if kind_of(text) not in (None, "other")]
     clues += [n for n in names if kind_of(n) or says(n, words.CUMULATIVE) or "umber of" in n]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from helpers import InputError
 
-ALL, NONE, BLANK = "(all)", "(none)", "(blank)"
+ALL, NONE, BLANK, SECTION = "(all)", "(none)", "(blank)", "(section)"
 Row = tuple[str, ...]
 Menu = Iterable[Any]  # the possible answers, or a dict of each and how to put it in words
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 
 import pandas as pd
 
 from helpers import InputError
 from hiv_notebooks._readers import cells, measure, periods, words
-from hiv_notebooks._readers.reading import ALL, BLANK, Reading, listed, match, quoted
+from hiv_notebooks._readers.reading import ALL, BLANK, SECTION, Reading, listed, match, quoted
 from hiv_notebooks._readers.table import Table, is_value
 from hiv_notebooks._readers.words import says
 
@@ -26,6 +27,20 @@ def fill_years(table: Table, year: str, reading: Reading) -> None:
                 years[i] = years[i - (i - starts[0]) % size]
                 reading.note(f"Gave each blank cell of {year!r} the year before it.")
         table.rows[year] = pd.Series(years, table.rows.index, dtype=object)
+
+
+def add_sections(table: Table, year: str, reading: Reading) -> None:
+    """Give each row its section, if the rows lie under headings such as Deaths and New cases."""
+    opening = table.rows.columns[table.rows.head(1).ne("").any()]  # the first row's filled cells
+    if table.across or len(opening) != 1:
+        return
+    column, dated = table.rows[opening[0]], table.rows[year].map(cache(is_value))
+    headings = column[(table.rows.ne("").sum(axis=1) == 1) & ~dated]
+    headings = headings[[not (words.is_blank(c) or words.NOTE.match(c)) for c in headings]]
+    if column.index[0] in headings.index and (column.name == year or not column[dated].any()):
+        name = SECTION if column.name == year else column.name
+        table.put(name, headings.reindex(column.index).ffill().where(dated, ""))
+        reading.note(f"Each row's {name!r} is the heading above it: {quoted(headings)}.")
 
 
 def labels(table: Table, name: str, reading: Reading) -> pd.Series:
@@ -76,6 +91,7 @@ def _doubt(table: Table, name: str, keys: list[str], used: list[str]) -> str:
 
 def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: Reading) -> str:
     column = labels(table, name, reading)
+    table.rows[name] = column.replace(BLANK, "")
     menu = found = sorted(column.unique(), key=words.is_total, reverse=True)
     if words.is_total(found[0]):
         warning = f"Adding them up would count people twice, as {found[0]!r} is among them."
@@ -86,6 +102,9 @@ def _choose(table: Table, name: str, keys: list[str], used: list[str], reading: 
         warning = "" if reading.given(f"where:{name}") else _doubt(table, name, keys, used)
     problem = f"Column {name!r} holds several series: {listed(found)}. Which do you want? {warning}"
     likely = ALL if reading.given("repeated") and not warning else None
+    if name == SECTION and warning:  # the first of each repeated year is the first section
+        ends = {"first": column.iloc[0], "last": column.iloc[-1]}
+        likely = ends.get(reading.answers.get("repeated") or "")
     chosen = reading.decide(f"where:{name}", name, menu, likely, problem, found if warning else ())
     if chosen == ALL:
         reading.note(f"Took all the rows of {name!r} together: {listed(found)}.")

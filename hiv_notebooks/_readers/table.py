@@ -55,6 +55,7 @@ class Table:
 
     def __post_init__(self) -> None:
         self.names: list[str] = list(self.rows)
+        self.width = len(self.names)  # in the file, without any column that is added
         self.headed = not self.unnamed.issuperset(self.names)
         # What a column holds is judged by the first rows, and some from all through the file.
         rows, blank = self.rows.to_numpy(), cache(words.is_blank)
@@ -101,6 +102,11 @@ class Table:
         gone = {*taken, *(name for name in self.unnamed if not self.samples[name])}
         return [name for name in self.names if name not in gone]
 
+    def put(self, name: str, labels: pd.Series) -> None:
+        """Fill or add a column, with labels that the file gives in some other way."""
+        self.rows[name], self.samples[name] = labels, list(filter(None, labels.unique()))
+        self.names = list(self.rows)
+
     def keep(self, wanted: pd.Series) -> None:
         """Keep only some rows."""
         self.rows = self.rows[wanted.to_numpy(bool)].copy()
@@ -129,7 +135,7 @@ class Table:
 
     def check(self, used: list[str], reading: Reading) -> None:
         """Refuse a row with too many cells, and name the columns that are left out."""
-        width, separator = len(self.names), reading.chosen("separator")
+        width, separator = self.width, reading.chosen("separator")
         rows = {n: self.typed[n] for n in self.rows.index} if separator and self.typed else {}
         shortest = min((len(row) for row in rows.values() if len(row) > 1), default=width)
         for number, row in rows.items():
@@ -140,7 +146,7 @@ class Table:
                 raise InputError(f"Row {show(number, row)} has {len(row)} cells. {cure}")
         if shortest < width:
             reading.note("Took the cells that are missing from the end of a row as blank.")
-        if unused := self.others(*used):
+        if unused := self.others(*used, *self.names[width:]):
             reading.note(f"Not used: {quoted(unused)}.")
 
     def people(self) -> pd.Series:

@@ -1,4 +1,4 @@
-"""Labels in tables whose years run across the top. Every figure is invented."""
+"""Labels that are written once, or above the rows that they cover. Every figure is invented."""
 
 import pytest
 
@@ -29,8 +29,34 @@ COUNTS_AND_RATES = """Country,2018,,2019,
 Arland,200,2.3,245,2.8
 Borland,900,7.9,950,8.3"""
 RATES_ABOVE = ",N,Rate,N,Rate\nCountry,2018,2018,2019,2019\nArland,200,2.3,245,2.8\nBorland,9,1,8,1"
+SECTIONS_DOWN = "Year,Number\nDeaths,\n2018,5\n2019,4\nNew cases,\n2018,50\n2019,40\nSource: a,"
+SEXES_DOWN = "Year,Cases\nMen,\n2018,50\n2019,40\nWomen,\n2018,5\n2019,4"
+NESTED = """Country,Sex,Year,Cases
+Arland,Male,2018,200
+,,2019,245
+,Female,2018,20
+,,2019,25
+Borland,Male,2018,900
+,,2019,950"""
 
 READINGS = {
+    "a section of years": (SECTIONS_DOWN, {"where": {"(section)": "Deaths"}}, [5, 4], "deaths"),
+    "the last section": (SECTIONS_DOWN, {"repeated": "last"}, [50, 40], "cases"),
+    "a subtitle for two columns": (
+        "Year,Cases,Deaths\nAIDS cases and deaths,,\n2018,50,5\n2019,40,4",
+        {},
+        [50, 40],
+        "cases",
+    ),
+    "the only section": ("Year,Number\nDeaths,\n2018,5\n2019,4", {}, [5, 4], "deaths"),
+    "sections that add up": (SEXES_DOWN, {"repeated": "sum"}, [55, 44], "cases"),
+    "sections in a column of their own": (
+        "Country,Year,Cases\nArland,,\n,2018,5\n,2019,4\nBorland,,\n,2018,9\n,2019,8",
+        {"where": {"Country": "Borland"}},
+        [9, 8],
+        "cases",
+    ),
+    "a first year with no count": ("Year,Cases\n2017,\n2018,5\n2019,4", {}, [5, 4], "cases"),
     "a country written once": (SEXES, {"where": ARLAND | {"Sex": "Female"}}, [20, 25], "cases"),
     "the labels in the other order": (
         SEXES,
@@ -100,6 +126,8 @@ def test_a_row_is_read_with_all_its_labels(name):
 @pytest.mark.parametrize(
     ("text", "answers", "message"),
     [
+        (SECTIONS_DOWN, {"repeated": "sum"}, "Deaths, New cases.*cannot be added"),
+        (NESTED, {"where": ARLAND}, "'Sex' holds several series: Male, Female"),
         (SEXES, {"where": ARLAND}, "one of: 'Male', 'Female'"),
         (SEXES.replace("\n,Female,20", "\narland,Female,20"), {"where": ARLAND}, "'Female'"),
         (SEXES, {}, r"'Female \(2\)' \(Borland, Female\)"),
@@ -128,3 +156,25 @@ def test_quarters_under_their_years_leave_out_an_unfinished_one():
     frame = files.read_counts(text, where=ARLAND, repeated="sum")
     assert frame.to_dict("list") == {"year": [2018], "cases": [10]}
     assert "2019 has only 2 of 4 quarters" in " ".join(frame.attrs["notes"])
+
+
+def test_sections_are_groups():
+    frame = files.read_groups(SEXES_DOWN)
+    assert frame.to_dict("list") == {"year": [2018, 2019], "Men": [50, 40], "Women": [5, 4]}
+
+
+def test_a_row_in_a_section_with_too_many_cells_is_refused():
+    with pytest.raises(InputError, match="Row 3 .* has 3 cells"):
+        files.read_counts("Year,Number\nDeaths,\n2018,12,5\n2019,4")
+
+
+@pytest.mark.parametrize("text", [INDICATORS, SECTIONS])
+def test_deaths_are_no_group_beside_cases(text):
+    frame = files.read_groups(text)
+    assert frame.to_numpy().tolist() == [[2018, 50, 90], [2019, 40, 80]]
+    assert frame.attrs["measure"] == "cases"
+
+
+def test_headings_with_no_rows_below_them_get_a_message():
+    with pytest.raises(InputError, match="no column left for the counts"):
+        files.read_counts("x\n,2018\n2018,Deaths,Note: a,Deaths\n,,Year\n", year="Year")
