@@ -1,5 +1,6 @@
 """From a table to yearly counts: which columns are meant, and the steps that follow."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from hiv_notebooks._readers.words import says
 ROWS = "(count the rows)"
 _PLAIN = words.CASES | words.COUNT | words.FILLER
 _TALLY = words.TALLY | (words.CASES - {"case"}) | words.of("patients people persons")
+_NUMBER = _TALLY | {"#", "nr"}
 _PLURAL = words.of("cases diagnoses infections deaths casos fälle")
 Rows = tuple[pd.MultiIndex, list[str]]
 
@@ -83,6 +85,16 @@ def _lists_people(table: Table, year: str, numeric: list[str]) -> bool:
     return 2 * table.distinct(*table.others(*numeric)) < len(table.rows)
 
 
+def _may_count(table: Table, name: str) -> bool:
+    """Tell whether a column of ids, headed No. or the like, could hold the counts instead."""
+    numbers = [int(cell) for cell in table.samples[name][:100] if cell.isdecimal()]
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    rising_in_front = name == table.names[0] and min(steps, default=1) > 0
+    if steps == {1} or rising_in_front:
+        return False
+    return words.of(name) <= _NUMBER and table.mostly(name, cells.is_figure)
+
+
 def _cases_column(table: Table, year: str, reading: Reading) -> str:
     """Take a column unasked if it is the only one, or the only one that is headed as cases."""
     numeric, years = _countable(table, year), list(map(periods.year_of, table.samples[year]))
@@ -101,10 +113,12 @@ def _cases_column(table: Table, year: str, reading: Reading) -> str:
     elif len(numeric) == 1:
         likely = numeric[0] if possible or not table.indexes else None  # "No." may be the cases
     elif len(possible) == 1:
-        likely = only(named, [name for name in possible if words.of(name) <= _TALLY])
+        likely = only(named, [name for name in possible if words.of(name) <= _NUMBER])
     else:
         rivals = table.across or table.unnamed.intersection(possible)
         likely = only(named) if set(named) <= set(plain) and not rivals else None
+    if likely in (None, ROWS) and (doubtful := [n for n in table.ids if _may_count(table, n)]):
+        likely, fitting = None, doubtful + fitting
     return reading.column("cases", "counts", likely, fitting, table.others(year), repeats)
 
 

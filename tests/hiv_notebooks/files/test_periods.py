@@ -214,6 +214,39 @@ def test_serial_numbers_are_not_added(heading):
     assert read(text, repeated="sum")[0] == {2010: 73, 2011: 73, 2012: 73}
 
 
+@pytest.mark.parametrize("heading", ["No.", "#", "Nr", "Obs"])
+def test_counts_headed_like_row_numbers_are_asked_about(heading):
+    text = f"Year,{heading},Sex\n2018,200,Male\n2018,20,Female\n2019,245,Male\n2019,25,Female"
+    with pytest.raises(InputError, match=f"could be '{heading}'.*count the rows"):
+        read(text, repeated="sum")
+    assert read(text, cases=heading, repeated="sum")[0] == {2018: 220, 2019: 270}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,No.,%\n2018,200,21\n2019,245,25",
+        "Month,No.,Country\n2018-01,9,Arland\n2018-02,4,Arland\n2018-03,7,Arland",
+        "Year,Number\n" + "\n".join(f"{2001 + i % 12},{10 + i + i // 12}" for i in range(24)),
+    ],
+)
+def test_a_column_that_may_hold_counts_is_offered_first(text):
+    with pytest.raises(InputError, match="could be '(No.|Number)'"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Year,No.,Value\n2018,7,200\n2019,3,245", "Year,Rate,Nr\n2018,7,200\n2019,3,245"],
+)
+def test_the_only_column_that_suits_counts_is_taken(text):
+    assert read(text)[0] == {2018: 200, 2019: 245}
+
+
+def test_people_numbered_in_front_may_have_gaps():
+    assert read("No.,Year,Sex\n3,2018,M\n7,2018,F\n8,2019,F")[0] == {2018: 2, 2019: 1}
+
+
 def test_negative_tests_are_not_counted_unasked():
     text = people("id,date,result", "{i},{d:%Y-%m-%d},{s}")
     text = text.replace("M", "Positive").replace("F", "Negative")
