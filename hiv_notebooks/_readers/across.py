@@ -100,8 +100,8 @@ def _wanted(series: Rows, full: Rows, head: Row, start: int, reading: Reading) -
     """Keep the rows that the user has picked by a label, and any that finish the headings."""
     leading = takewhile(lambda n: _is_subheading(series[n][start:]), series)
     headings = {n: series[n] for n in leading if any(series[n][start:])}
-    options = [option for option in reading.answers if option.startswith("where:")]
-    names = {option: match(option[6:], filterfalse(is_value, head)) for option in options}
+    columns = list(filterfalse(is_value, head))
+    names = {option: match(asked, columns) for option, asked in reading.where_columns().items()}
     picked = {head.index(name): option for option, name in names.items() if name}
     for j, option in sorted(picked.items()):
         labels = {number: at(full[number], j) for number in series}

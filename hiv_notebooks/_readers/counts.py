@@ -130,14 +130,14 @@ def _names_a_part(cell: str) -> bool:
 
 def _keys(table: Table, year: str, used: list[str], reading: Reading) -> list[str]:
     """Return the column of years, and any of the quarters, months or weeks within each."""
-    picked = [match(option[6:], table.names) for option in reading.answers if "where:" in option]
+    picked = [match(asked, table.names) for asked in reading.where_columns().values()]
     for name in sorted(table.others(year, *used, *picked), key=periods.size_named, reverse=True):
         if periods.size_named(name) and name[1:]:
             parts = table.mostly(name, periods.part_of)
+        elif table.across or says(name, words.PERIOD):
+            parts = table.mostly(name, _names_a_part)
         else:
-            parts = bool(table.across or says(name, words.PERIOD)) and table.mostly(
-                name, _names_a_part
-            )
+            continue
         if parts and not measure.kind_of(name) and table.mostly(year, cells.is_number):
             return [year, name] if table.distinct(year, name) > table.distinct(year) else [year]
     return [year]

@@ -85,6 +85,11 @@ class Reading:
         """Return what was decided, or None if the matter has not come up."""
         return self.choices[option].chosen if option in self.choices else None
 
+    def where_columns(self) -> dict[str, str]:
+        """Return each answer such as ``where:country``, with the column that it names."""
+        options = [option for option in self.answers if option.startswith("where:")]
+        return {option: option.removeprefix("where:") for option in options}
+
     def skip(self, rows: Mapping[int, Row], kind: str = "row") -> None:
         """Name the rows that are not data, and keep their text, which may explain the data."""
         if rows:

@@ -126,9 +126,10 @@ def select(table: Table, keys: list[str], used: list[str], reading: Reading) -> 
     With no column `used` for counts, the rows are people and are meant to repeat.
     """
     chosen = {}
-    for option in [o for o in reading.answers if o[:6] == "where:" and o not in reading.choices]:
-        if (name := match(option[6:], table.names)) is None:
-            raise InputError(f"There is no column {option[6:]!r} among {quoted(table.names)}.")
+    pending = {o: asked for o, asked in reading.where_columns().items() if o not in reading.choices}
+    for option, asked in pending.items():
+        if (name := match(asked, table.names)) is None:
+            raise InputError(f"There is no column {asked!r} among {quoted(table.names)}.")
         reading.answers[f"where:{name}"] = reading.answers[option]
         chosen[name] = _choose(table, name, keys, used, reading)
     for name in [] if used else table.others(*keys, *chosen):
